@@ -1,0 +1,44 @@
+"""Array types, and the reductions that treat NaN as missing without a warning."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.floating[Any]]
+Ints = NDArray[np.integer[Any]]
+Mask = NDArray[np.bool_]
+Days = NDArray[np.datetime64]
+
+
+def ratio(top: ArrayLike, bottom: ArrayLike) -> Floats:
+    """top ÷ bottom, and NaN where the bottom is not positive."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.where(np.greater(bottom, 0), np.divide(top, bottom), np.nan)
+
+
+def nan_mean(values: Floats, axis: int = -1) -> Floats:
+    known = ~np.isnan(values)
+    return ratio(np.where(known, values, 0).sum(axis), known.sum(axis))
+
+
+def nan_quantile(values: Floats, share: float) -> Floats:
+    """The quantile along the last axis. One sort, where np.nanquantile loops over the rows in Python."""
+    if values.shape[-1] == 0:
+        return np.full(values.shape[:-1], np.nan, values.dtype)
+    ordered = np.sort(values, axis=-1)  # NaN sorts last
+    place = np.maximum((~np.isnan(values)).sum(-1, keepdims=True) - 1, 0) * share
+    below = np.take_along_axis(ordered, np.floor(place).astype(np.intp), -1)
+    above = np.take_along_axis(ordered, np.ceil(place).astype(np.intp), -1)
+    return (below + (above - below) * (place % 1)).astype(values.dtype)[..., 0]
+
+
+def nan_median(values: Floats) -> Floats:
+    """The median along the last axis."""
+    return nan_quantile(values, 0.5)
+
+
+def nan_std(values: Floats) -> Floats:
+    """The sample standard deviation along the last axis; NaN with fewer than two values."""
+    squares = np.nansum((values - nan_mean(values)[..., None]) ** 2, axis=-1)
+    return np.sqrt(ratio(squares, (~np.isnan(values)).sum(-1) - 1))

@@ -1,0 +1,52 @@
+"""The one family of errors, and the warnings that travel with a result."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from difflib import get_close_matches
+
+
+class ReportgenError(Exception):
+    """A run failed. The message names the cause and the fix, and is fit to show as it is."""
+
+    exit_code = 1
+
+
+class InputError(ReportgenError):
+    """A project file, a data file or an argument is wrong."""
+
+    exit_code = 2
+
+
+class RenderError(ReportgenError):
+    """A document could not be made or written."""
+
+
+class PdfUnavailableError(RenderError):
+    """This machine lacks the system libraries that PDF output needs."""
+
+
+@dataclass(frozen=True)
+class Notice:
+    """A warning: something the reader should know, which does not stop the run."""
+
+    code: str
+    message: str
+
+
+def suggest(word: str, choices: Iterable[str]) -> str:
+    """A sentence that offers the nearest valid choice, or else lists the choices."""
+    by_folded = {choice.casefold(): choice for choice in choices}
+    if close := get_close_matches(word.casefold(), by_folded, n=1):
+        return f'Did you mean "{by_folded[close[0]]}"?'
+    return f"Choose from: {listing(list(by_folded.values()), 16)}." if by_folded else "None is declared."
+
+
+def listing(names: Sequence[str], most: int = 4) -> str:
+    """Names for a sentence: "a, b and c", or "a, b and 7 more"."""
+    shown = list(names) if len(names) <= most else [*names[: most - 1], f"{len(names) - most + 1:,} more"]
+    return " and ".join([", ".join(shown[:-1]), shown[-1]]) if len(shown) > 1 else "".join(shown)
+
+
+def count(number: int, noun: str, plural: str | None = None) -> str:
+    """A number with its noun: "1 day", "1,200 days"."""
+    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
