@@ -1,0 +1,1 @@
+"""The project file, the equipment and the warranty curve, validated."""

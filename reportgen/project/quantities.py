@@ -1,0 +1,61 @@
+"""What can be measured, on which equipment, and in which units."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Owner = Literal["unit", "inverter", "tracker", "station"]
+
+# name: (factor, offset), such that value × factor + offset is in the first unit listed
+_Units = dict[str, tuple[float, float]]
+_IRRADIANCE: _Units = {"W/m²": (1, 0), "kW/m²": (1e3, 0)}
+_TEMPERATURE: _Units = {"degC": (1, 0), "degF": (5 / 9, -160 / 9), "K": (1, -273.15)}
+_SPEED: _Units = {"m/s": (1, 0), "km/h": (1 / 3.6, 0), "mph": (0.44704, 0), "knots": (1852 / 3600, 0)}
+_CURRENT: _Units = {"A": (1, 0), "mA": (1e-3, 0), "kA": (1e3, 0)}
+_VOLTAGE: _Units = {"V": (1, 0), "mV": (1e-3, 0), "kV": (1e3, 0)}
+_POWER: _Units = {"W": (1, 0), "kW": (1e3, 0), "MW": (1e6, 0)}
+_ANGLE: _Units = {"degrees": (1, 0), "radians": (57.29577951308232, 0)}
+_SOILING: _Units = {"ratio": (1, 0), "%": (0.01, 0), "% loss": (-0.01, 1)}
+_SPELLINGS = {
+    "W/m2": "W/m²", "W/m^2": "W/m²", "kW/m2": "kW/m²", "kW/m^2": "kW/m²",
+    "C": "degC", "°C": "degC", "F": "degF", "°F": "degF",
+    "deg": "degrees", "°": "degrees", "rad": "radians", "percent": "%",
+}  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """`low` and `high` bound what is physically possible, in the default unit."""
+
+    label: str
+    owners: tuple[Owner, ...]
+    units: _Units
+    low: float
+    high: float
+
+    @property
+    def default_unit(self) -> str:
+        return next(iter(self.units))
+
+    def conversion(self, unit: str | None) -> tuple[float, float] | None:
+        """The factor and offset into the default unit, or None for a unit of something else."""
+        return (1, 0) if unit is None else self.units.get(_SPELLINGS.get(unit, unit))
+
+
+QUANTITIES = {
+    "poa_global": Quantity("Plane-of-array irradiance", ("station",), _IRRADIANCE, -50, 1800),
+    "poa_rear": Quantity("Rear irradiance", ("station",), _IRRADIANCE, -50, 900),
+    "ghi": Quantity("Horizontal irradiance", ("station",), _IRRADIANCE, -50, 1800),
+    "temp_module": Quantity("Module temperature", ("unit", "station"), _TEMPERATURE, -55, 98),
+    "temp_air": Quantity("Air temperature", ("station",), _TEMPERATURE, -60, 60),
+    "wind_speed": Quantity("Wind speed", ("station",), _SPEED, -0.5, 75),
+    "soiling_ratio": Quantity("Soiling ratio", ("station",), _SOILING, 0.3, 1.1),
+    "dc_current": Quantity("DC current", ("unit",), _CURRENT, -100, 30_000),
+    "dc_voltage": Quantity("DC voltage", ("unit", "inverter"), _VOLTAGE, -50, 2200),
+    "dc_power": Quantity("DC power", ("unit",), _POWER, -1e6, 1e10),
+    "i_sc": Quantity("Short-circuit current", ("unit",), _CURRENT, -100, 30_000),
+    "v_oc": Quantity("Open-circuit voltage", ("unit",), _VOLTAGE, -50, 2200),
+    "ac_power": Quantity("AC power", ("inverter", "unit"), _POWER, -1e6, 1e10),
+    "ac_limit": Quantity("AC limit", ("inverter", "unit"), _POWER, 0, 1e10),
+    "tracker_angle": Quantity("Tracker angle", ("tracker",), _ANGLE, -90, 180),
+    "tracker_setpoint": Quantity("Tracker setpoint", ("tracker",), _ANGLE, -90, 180),
+}

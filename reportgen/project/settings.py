@@ -1,0 +1,194 @@
+"""The tables of the project file. docs/project-file.md describes each key."""
+
+import re
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, field_validator, model_validator
+
+from reportgen.errors import suggest
+from reportgen.project.filters import Filters
+from reportgen.project.modules import Module
+from reportgen.project.quantities import QUANTITIES
+from reportgen.project.section import Day, Name, Section, Zone
+
+OneOrMore = Annotated[tuple[str, ...], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)]
+
+
+class Site(Section):
+    name: Name = Field(max_length=150)
+    latitude: float = Field(ge=-90, le=90)
+    longitude: float = Field(ge=-180, le=180)
+    timezone: Zone
+    commissioned: Day | None = None
+    mount: Literal["fixed", "tracker"] = "fixed"
+    tilt: float | None = Field(None, ge=0, le=90)
+    azimuth: float | None = Field(None, ge=0, le=360)
+    max_angle: float = Field(60.0, gt=0, le=90)
+    gcr: float = Field(0.35, gt=0, le=1)
+    backtrack: bool = True
+    simulated: bool = False
+    credit: Name | None = None
+
+
+class Column(Section):
+    quantity: str
+    id: Name | None = None
+    unit: str | None = None
+
+    @model_validator(mode="after")
+    def _known(self) -> Self:
+        if self.quantity not in QUANTITIES:
+            raise ValueError(f'"{self.quantity}" is not a quantity. {suggest(self.quantity, QUANTITIES)}')
+        quantity = QUANTITIES[self.quantity]
+        if quantity.conversion(self.unit) is None:
+            raise ValueError(
+                f'"{self.unit}" is not a unit of {self.quantity}. Choose from: {", ".join(quantity.units)}'
+            )
+        return self
+
+
+class Source(Section):
+    """One [[data]] table: files that share a clock and a mapping of columns."""
+
+    files: OneOrMore = Field(min_length=1)
+    timezone: Zone | None = None
+    ignore_offsets: bool = False
+    label: Literal["start", "end", "instant"] = "instant"
+    time: str | None = None
+    date_format: str | None = None
+    columns: dict[str, Column] = Field(min_length=1)
+
+    @field_validator("columns", mode="before")
+    @classmethod
+    def _short_form(cls, columns: Any) -> Any:
+        if not isinstance(columns, dict):
+            return columns
+        return {key: {"quantity": to} if isinstance(to, str) else to for key, to in columns.items()}
+
+    @field_validator("columns")
+    @classmethod
+    def _one_id_each(cls, columns: dict[str, Column]) -> dict[str, Column]:
+        for key, column in columns.items():
+            if key.count("{id}") + (column.id is not None) > 1:
+                raise ValueError(f'"{key}" names its equipment twice. Use one {{id}}, or the id key')
+        return columns
+
+
+class EquipmentTables(Section):
+    """Each is a file's path, or the rows themselves. equipment.py validates the rows."""
+
+    units: Any
+    inverters: Any = ()
+    trackers: Any = ()
+    stations: Any = ()
+
+    @field_validator("*")
+    @classmethod
+    def _path_or_rows(cls, value: Any) -> Any:
+        if isinstance(value, str) or (isinstance(value, list) and all(isinstance(v, dict) for v in value)):
+            return value
+        raise ValueError('must be a file name, such as "units.csv", or tables each headed with [[ ]]')
+
+
+class Losses(Section):
+    """DC losses, in percent, that are not the modules' fault."""
+
+    wiring: float = Field(1.5, ge=0, le=30)
+    mismatch: float = Field(1.0, ge=0, le=30)
+    optical: float = Field(1.5, ge=0, le=30)
+    soiling: float = Field(2.0, ge=0, le=30)
+
+
+class Uncertainty(Section):
+    """Standard uncertainties, in percent, that all units share. A loss's defaults to half of the loss."""
+
+    irradiance: float = Field(1.5, ge=0, le=20)
+    temperature: float = Field(0.4, ge=0, le=20)
+    electrical: float = Field(1.0, ge=0, le=20)
+    wiring: float | None = Field(None, ge=0, le=20)
+    mismatch: float | None = Field(None, ge=0, le=20)
+    optical: float | None = Field(None, ge=0, le=20)
+    soiling: float | None = Field(None, ge=0, le=20)
+
+
+class Exclusion(Section):
+    first: Day = Field(alias="from")
+    last: Day = Field(alias="to")
+    reason: Name
+    units: tuple[Name, ...] | None = Field(None, min_length=1)
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.last < self.first:
+            raise ValueError(f"to ({self.last}) is before from ({self.first}). Swap them")
+        return self
+
+
+class Lifetime(Section):
+    shape: float = Field(4.0, ge=0.2, le=20)
+    scale: float | None = Field(None, ge=1, le=1000)
+    rate: float | None = Field(None, ge=0.001, le=1)
+
+    @model_validator(mode="after")
+    def _scale_or_rate(self) -> Self:
+        if self.scale and self.rate:
+            raise ValueError("give scale or rate, not both: rate is 1 ÷ scale")
+        return self
+
+    @property
+    def scale_years(self) -> float:
+        return self.scale or 1 / (self.rate or 0.04)
+
+
+class Report(Section):
+    logo: str | None = None
+    colour: str | None = None
+    paper: Literal["A4", "Letter"] = "A4"
+    templates: str | None = None
+
+    @field_validator("paper", mode="before")
+    @classmethod
+    def _any_case(cls, paper: Any) -> Any:
+        return paper.capitalize() if isinstance(paper, str) else paper
+
+    @field_validator("colour")
+    @classmethod
+    def _hex(cls, colour: str) -> str:
+        if not re.fullmatch("#[0-9a-fA-F]{6}", colour):
+            raise ValueError(f'"{colour}" is not a colour. Write six hex digits, such as "#14597a"')
+        return colour.lower()
+
+
+class Email(Section):
+    host: Name
+    port: int = Field(587, gt=0, lt=65536)
+    security: Literal["starttls", "tls", "none"] = "starttls"
+    sender: str
+    to: OneOrMore = Field(min_length=1)
+    username: str | None = None
+    password_env: str | None = None
+    ca_file: str | None = None
+
+
+class Settings(Section):
+    site: Site
+    modules: dict[str, Module] = Field(min_length=1)
+    equipment: EquipmentTables
+    data: tuple[Source, ...] = Field(min_length=1)
+    losses: Losses = Losses()
+    filters: Filters = Filters()
+    uncertainty: Uncertainty = Uncertainty()
+    exclude: tuple[Exclusion, ...] = ()
+    lifetime: Lifetime = Lifetime()
+    report: Report = Report()
+    email: Email | None = None
+
+    @model_validator(mode="after")
+    def _sections_agree(self) -> Self:
+        site = self.site
+        if self.filters.clear_sky == "ramp" and site.mount == "fixed" and None in (site.tilt, site.azimuth):
+            raise ValueError('clear_sky = "ramp" models the sun on the array. Add tilt and azimuth to [site]')
+        for name, module in self.modules.items():
+            if module.warranty and not (module.warranty.start or site.commissioned):
+                raise ValueError(f"modules.{name}.warranty has no start. Add it, or commissioned to [site]")
+        return self
