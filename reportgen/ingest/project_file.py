@@ -1,0 +1,79 @@
+"""Reading a project file and the equipment tables that it names."""
+
+import csv
+import hashlib
+import os
+import tomllib
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from reportgen.errors import InputError, suggest
+from reportgen.ingest.text import decode, find_layout, fold, reading
+from reportgen.project.equipment import Row, build_equipment
+from reportgen.project.model import InputFile, Project, resolve
+from reportgen.project.section import validate
+from reportgen.project.settings import Settings
+
+
+def load_project(path: Path) -> Project:
+    with reading(path):
+        text = decode(path.read_bytes())
+    try:
+        settings = validate(Settings, tomllib.loads(text), str(path))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(
+            f"{path} is not valid TOML: {error}. Text needs quotes, and a path needs / in place of \\."
+        ) from None
+
+    files = [path]
+    tables: dict[str, list[Row]] = {}
+    for name, table in settings.equipment:
+        if isinstance(table, str):
+            files.append(resolve(path, table))
+            tables[name] = _read_rows(files[-1])
+        else:
+            tables[name] = [(f"{path}: equipment.{name} #{n}", row) for n, row in enumerate(table, start=1)]
+    if not tables["units"]:
+        raise InputError(f"{path}: equipment.units is empty. List at least one combiner, string or module.")
+    equipment = build_equipment(tables, settings.modules)
+
+    ids = [unit.id for unit in equipment.units]
+    for number, exclusion in enumerate(settings.exclude, start=1):
+        for name in sorted(set(exclusion.units or ()) - set(ids)):
+            raise InputError(f'{path}: exclude #{number}: "{name}" is not a unit. {suggest(name, ids)}')
+    return Project(path, settings, equipment, tuple(fingerprint(file, path) for file in files))
+
+
+def fingerprint(path: Path, project_file: Path) -> InputFile:
+    with reading(path), path.open("rb") as file:
+        digest = hashlib.file_digest(file, "sha256").hexdigest()
+        size = file.tell()
+    return InputFile(Path(os.path.relpath(path, project_file.parent)).as_posix(), size, digest)
+
+
+def _read_rows(path: Path) -> list[Row]:
+    """A small table's rows, as text. A blank cell is a key left out."""
+    with reading(path), TemporaryDirectory() as scratch:
+        layout = find_layout(path, Path(scratch))
+        lines = layout.plain.read_bytes()[layout.offset :].decode().splitlines(keepends=True)
+    keys = [fold(name).replace(" ", "_") for name in layout.header]
+    for key in keys:
+        if key and keys.count(key) > 1:
+            raise InputError(f'{path}: two columns are called "{key}". Remove one.')
+    rows: list[Row] = []
+    reader = csv.reader(lines, delimiter=layout.separator, strict=True)
+    try:
+        for cells in reader:
+            where = f"{path}, line {layout.first_line + reader.line_num - 1}"
+            filled = {place: cell.strip() for place, cell in enumerate(cells) if cell.strip()}
+            if any(place >= len(keys) or not keys[place] for place in filled):
+                raise InputError(
+                    f"{where}: a value has no column name above it. Keep the header on the first line, "
+                    f'and put quotes round any value that holds "{layout.separator}".'
+                )
+            if filled:
+                rows.append((where, {keys[place]: cell for place, cell in filled.items()}))
+    except csv.Error as error:
+        line = layout.first_line + reader.line_num - 1
+        raise InputError(f"{path}, line {line}: {error}. Check the quotes.") from None
+    return rows

@@ -1,0 +1,125 @@
+"""Streams: the rows of some days, gathered from the files into sorted arrays without repeats."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from reportgen.arrays import Floats, Ints, Mask
+from reportgen.errors import InputError, Notice
+from reportgen.ingest.record import PACE_SETTERS, DataFile, Piece, Record
+from reportgen.ingest.tables import read_numbers
+
+Limits = tuple[Floats, Floats]  # the lowest and highest possible value of each channel
+
+
+@dataclass(frozen=True)
+class Stream:
+    """Channels that share their stamps. NaN is a missing value, and infinity an impossible one."""
+
+    label: str
+    moments: Ints
+    channels: Ints
+    values: Floats
+
+
+class StreamReader:
+    """Reads spans of time in rising order, and parses each piece of a file once."""
+
+    def __init__(self, record: Record, limits: Limits) -> None:
+        self._record = record
+        self._limits = limits
+        index = {channel: place for place, channel in enumerate(record.channels)}
+        self._channels = {file: tuple(index[b.channel] for b in file.bindings) for file in record.files}
+        self._held: dict[Piece, Floats] = {}
+        self.pace_setters = np.array([channel.quantity in PACE_SETTERS for channel in record.channels])
+        self.notices: list[tuple[int, Notice]] = []
+
+    def read(self, start: int, end: int) -> list[Stream]:
+        parts: dict[tuple[int, tuple[int, ...]], list[tuple[Ints, Floats]]] = defaultdict(list)
+        for file in self._record.files:
+            for piece in file.pieces:
+                if piece.first >= end or piece.last < start:
+                    continue
+                values = self._held.pop(piece) if piece in self._held else self._parse(file, piece)
+                if piece.last >= end:
+                    self._held[piece] = values
+                inside = (piece.moments >= start) & (piece.moments < end)
+                if inside.any():
+                    rows = slice(None) if inside.all() else inside
+                    parts[file.source, self._channels[file]].append((piece.moments[rows], values[rows]))
+        streams: list[Stream] = []
+        for (source, channels), blocks in parts.items():
+            moments = np.concatenate([moments for moments, _ in blocks])
+            values = np.concatenate([values for _, values in blocks]) if len(blocks) > 1 else blocks[0][1]
+            if (np.diff(moments) <= 0).any():
+                moments, values = self._without_repeats(moments, values)
+            label = self._record.project.settings.data[source].label
+            streams += self._split_sparse(Stream(label, moments, np.array(channels), values))
+        return streams
+
+    def merge(self, kept: Floats, other: Floats, moments: Ints) -> Floats:
+        """Two readings of the same rows as one. Where they disagree, neither is believed."""
+        both = np.isfinite(kept) & np.isfinite(other)
+        conflict = both & ~np.isclose(kept, other, rtol=0.01, atol=0.1)
+        for moment in moments[conflict.any(axis=1)][:1].tolist():
+            message = (
+                f"Two rows give different values for the same time, first at "
+                f"{self._record.local(moment + 1):%Y-%m-%d %H:%M}, and neither was used. If the files hold "
+                "different equipment under the same column names, give each its own [[data]] table and ids."
+            )
+            self.notices.append((moment, Notice("conflicting_rows", message)))
+        return np.where(conflict, np.inf, np.where(np.isnan(kept), other, kept))
+
+    def _parse(self, file: DataFile, piece: Piece) -> Floats:
+        values, words = read_numbers(file.table, piece.extent, [b.column for b in file.bindings])
+        if len(values) != len(piece.moments):
+            raise InputError(f"{file.table.path} changed while it was being read. Run the command again.")
+        for word in words:
+            place = file.table.place(piece.extent.first_row + word.row)
+            message = (
+                f"{place.replace(str(file.table.path), file.fingerprint.path)}: text such as “{word.text[:30]}” "
+                f"in the column “{file.table.header[word.column]}” was read as missing."
+            )
+            self.notices.append((int(piece.moments[word.row]), Notice("text_in_data", message)))
+        channels = np.array(self._channels[file])
+        with np.errstate(over="ignore"):
+            if any((b.factor, b.offset) != (1, 0) for b in file.bindings):
+                values *= np.array([b.factor for b in file.bindings], np.float32)
+                values += np.array([b.offset for b in file.bindings], np.float32)
+        # Before any averaging, which would turn an error code into a plausible value.
+        low, high = (limit[channels].astype(np.float32) for limit in self._limits)
+        np.putmask(values, (values < low) | (values > high), np.inf)
+        return values
+
+    def _without_repeats(self, moments: Ints, values: Floats) -> tuple[Ints, Floats]:
+        order = np.argsort(moments, kind="stable")
+        unique, first, copies = np.unique(moments[order], return_index=True, return_counts=True)
+        merged = values[order[first]]
+        for copy in range(1, copies.max()):
+            rows = copies > copy
+            merged[rows] = self.merge(merged[rows], values[order[first[rows] + copy]], unique[rows])
+        return unique, merged
+
+    def _split_sparse(self, stream: Stream) -> Iterator[Stream]:
+        """Give a column its own stream if it fills only every so many rows, as IV sweeps beside weather do."""
+        filled: Mask = ~np.isnan(stream.values)
+        if filled.all():
+            yield stream
+            return
+        readings = filled.sum(axis=0)
+        enough = np.where(self.pace_setters[stream.channels], 24, 2)  # a failing channel must not set the pace
+        sparse = (readings >= enough) & ((filled[1:] & filled[:-1]).sum(axis=0) < 0.05 * readings)
+        if not sparse.any():
+            yield stream
+            return
+        groups: dict[bytes, list[int]] = defaultdict(list)
+        for column in np.flatnonzero(sparse).tolist():
+            groups[filled[:, column].tobytes()].append(column)
+        for columns in groups.values():
+            rows = filled[:, columns[0]]
+            values = stream.values[rows][:, columns]
+            yield Stream(stream.label, stream.moments[rows], stream.channels[columns], values)
+        if not sparse.all():
+            yield Stream(stream.label, stream.moments, stream.channels[~sparse], stream.values[:, ~sparse])
