@@ -1,0 +1,136 @@
+"""The chain from a record to its ledger, one window at a time."""
+
+from datetime import date
+
+import numpy as np
+
+from reportgen.arrays import Days, Floats, Ints, Mask
+from reportgen.ingest.record import Record
+from reportgen.ingest.windows import Window, WindowReader
+from reportgen.performance.conditions import Groups, conditions_of
+from reportgen.performance.daylight import Daylight
+from reportgen.performance.electrical import output_of
+from reportgen.performance.field_health import field_health
+from reportgen.performance.ledger import ChannelDays, Ledger, SensorDays, Trace, UnitDays, stack
+from reportgen.performance.nameplate import Nameplate
+from reportgen.performance.reasons import KEPT, Reasons, failing, first_of
+from reportgen.performance.sky import judge_sky
+from reportgen.performance.sun import Sun
+from reportgen.performance.trackers import judge_trackers
+from reportgen.performance.wiring import Wiring
+from reportgen.project.filters import Filter
+
+
+def build_ledger(record: Record, first: date, last: date) -> Ledger:
+    """The ledger from the start of the record, or from `first` if that is earlier, to the end of `last`."""
+    Wiring(record.project, record.channels).require_inputs()
+    record = record.through(last)
+    wiring = Wiring(record.project, record.channels)
+    first = min([first, *(record.local(file.first).date() for file in record.files)])
+    days = np.arange(np.datetime64(first), np.datetime64(last) + 1)
+
+    chain, reader = _Chain(wiring), WindowReader(record, wiring.limits())
+    parts = [chain.run(window) for window in reader.read(days)]
+    return Ledger(
+        days=days,
+        units=stack([part[0] for part in parts]),
+        sensors=stack([part[1] for part in parts]),
+        channels=stack([part[2] for part in parts]),
+        trace=stack([part[3] for part in parts]),
+        setup=wiring.setup,
+        inputs=tuple(dict.fromkeys(record.project.inputs + tuple(file.fingerprint for file in record.files))),
+        notices=tuple(reader.notices(end=record.midnights(days)[-1])),
+    )
+
+
+class _Chain:
+    def __init__(self, wiring: Wiring) -> None:
+        self._wiring = wiring
+        self._project = wiring.project
+        self._filters = wiring.project.settings.filters
+        self._groups = Groups(wiring)
+        self._nameplate = Nameplate(wiring, self._groups)
+
+    def run(self, window: Window) -> tuple[UnitDays, SensorDays, ChannelDays, Trace]:
+        wiring, filters, nameplate, of_unit = (self._wiring, self._filters, self._nameplate, self._groups.of_unit)
+        sun = Sun(self._project.site, window.times)
+        trackers = judge_trackers(window, sun.up, wiring)
+        sky = judge_sky(window, sun, trackers.off_course, wiring)
+        light = Daylight(window, sun, sky, filters)
+        conditions = conditions_of(light, wiring, self._groups)
+        output = output_of(light, wiring)
+        factors = nameplate.factors(conditions)
+        expected = factors.power.take(of_unit, axis=1)
+        reasons = first_of(
+            first_of(failing(self._excluded(window.days), Filter.EXCLUDED, filters), trackers.reasons)[light.day],
+            conditions.reasons.take(of_unit, axis=1),
+            output.reasons,
+            failing(output.power < expected * (nameplate.power * filters.min_output / 100), Filter.NO_OUTPUT, filters),
+        )
+        kept = reasons == KEPT
+        health = field_health(light, output, kept, nameplate, self._project.monitored)
+        healthy = ~(health < filters.min_field_health) | (not filters.uses(Filter.FIELD_HEALTH))
+
+        removed, minutes = _account(reasons, light)
+        short = (minutes < 60 * filters.min_clear_hours) & filters.uses(Filter.CLEAR_TIME)
+        removed[..., Filter.FIELD_HEALTH] = minutes * ~healthy
+        removed[..., Filter.CLEAR_TIME] = minutes * (short & healthy)
+        hours = np.where(short, 0, window.step / 3600).astype(np.float32)
+
+        def total(values: Floats, scale: Floats | Mask | float = 1.0) -> Floats:
+            return np.nan_to_num(light.daily.total(np.where(kept, values, 0))) * hours * scale
+
+        energy_nameplate = total(expected, nameplate.power)
+        has_iv = output.resolved & (nameplate.current > 0)
+        checked = {Filter.FIELD_HEALTH: ~np.isnan(health)} | trackers.checked | sky.checked | output.checked
+        units = UnitDays(
+            energy=total(output.power),
+            energy_nameplate=energy_nameplate,
+            energy_modelled=energy_nameplate * nameplate.allowance(window.days),
+            current=total(output.current, has_iv),
+            current_nameplate=total(factors.current.take(of_unit, axis=1), has_iv * nameplate.current),
+            voltage=total(output.voltage, has_iv),
+            voltage_nameplate=total(factors.voltage.take(of_unit, axis=1), has_iv * nameplate.voltage),
+            minutes=minutes * ~short,
+            field_health=health,
+            healthy=healthy,
+            removed=removed,
+            checked=self._bits(checked, minutes.shape),
+        )
+        readings = light.values[:, :-1]
+        channels = ChannelDays(light.minutes(~np.isnan(readings)), light.minutes(np.isinf(readings)))
+        share = (kept & ~short[light.day]).mean(axis=1, dtype=np.float32)
+        steps = np.full(len(share), window.step, np.uint16)
+        return (
+            units,
+            sky.sensors,
+            channels,
+            Trace(light.times, window.days[light.day], steps, light.poa[:, -1].copy(), share),
+        )
+
+    def _excluded(self, days: Days) -> Mask:
+        excluded = np.zeros((len(days), len(self._project.units)), bool)
+        for exclusion in self._project.settings.exclude:
+            during = (days >= np.datetime64(exclusion.first)) & (days <= np.datetime64(exclusion.last))
+            if during.any():
+                ids = [unit.id for unit in self._project.units]
+                excluded |= during[:, None] & (np.isin(ids, exclusion.units) if exclusion.units else True)
+        return excluded
+
+    def _bits(self, checked: dict[Filter, Mask], shape: tuple[int, ...]) -> Ints:
+        """A filter that is not listed needs no input beyond those that every figure needs."""
+        bits = np.zeros(shape, np.uint16)
+        for step in filter(self._filters.uses, Filter):
+            bits |= np.asarray(checked.get(step, True), np.uint16) << np.uint16(step)
+        return bits
+
+
+def _account(reasons: Reasons, light: Daylight) -> tuple[Ints, Ints]:
+    """The minutes that each filter removed, as [day, unit, filter], and the minutes left."""
+    days, units, slots = len(light.window.days), reasons.shape[1], KEPT + 1
+    tally = np.zeros((days, units * slots), np.uint16)
+    slot_of_unit = np.arange(units) * slots
+    for day, block in enumerate(np.split(reasons, np.searchsorted(light.day, np.arange(1, days)))):
+        tally[day] = np.bincount((block + slot_of_unit).ravel(), minlength=units * slots)
+    minutes = tally.reshape(days, units, slots) * np.uint16(light.window.step // 60)
+    return minutes[..., :KEPT], minutes[..., KEPT]

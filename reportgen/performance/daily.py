@@ -1,0 +1,37 @@
+"""Reducing [time, …] arrays to [day, …] arrays."""
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from reportgen.arrays import Floats, Ints, Mask, nan_median, ratio
+
+
+class Daily:
+    """For rows in time order, each with its day. A day may have no rows."""
+
+    def __init__(self, day: Ints, days: int) -> None:
+        self.day = day
+        self._starts = np.searchsorted(day, np.arange(days + 1))
+        ones = np.ones(len(day), np.float32)
+        self._summer = csr_array((ones, np.arange(len(day)), self._starts), shape=(days, len(day)))
+
+    def total(self, values: Floats | Mask) -> Floats:
+        return self._summer @ values.astype(np.float32, copy=False)
+
+    def mean(self, values: Floats) -> Floats:
+        known = ~np.isnan(values)
+        return ratio(self.total(np.where(known, values, 0)), self.total(known))
+
+    def median(self, values: Floats) -> Floats:
+        """For a few columns only: it lays the days side by side."""
+        table = np.full((len(self._starts) - 1, values.shape[1], np.diff(self._starts).max()), np.nan, np.float32)
+        table[self.day, :, np.arange(len(self.day)) - self._starts[self.day]] = values
+        return nan_median(table)
+
+    def highest(self, values: np.ndarray) -> np.ndarray:
+        top = np.zeros(len(self._starts) - 1, values.dtype)
+        np.maximum.at(top, self.day, values)
+        return top
+
+    def only(self, rows: Mask) -> "Daily":
+        return Daily(self.day[rows], len(self._starts) - 1)

@@ -1,0 +1,39 @@
+"""The daylight rows of a window. The large arrays are only ever made for these."""
+
+import numpy as np
+
+from reportgen.arrays import Floats, Ints, Mask
+from reportgen.ingest.windows import Window
+from reportgen.performance.daily import Daily
+from reportgen.performance.reasons import Reasons, screen, stuck
+from reportgen.performance.sky import Sky
+from reportgen.performance.sun import Sun
+from reportgen.project.filters import Filters
+
+
+class Daylight:
+    def __init__(self, window: Window, sun: Sun, sky: Sky, filters: Filters) -> None:
+        # Bright readings count even if the sun should be down: the logger's clock may be off.
+        rows = sun.up | (sky.poa[:, -1] >= 50)
+        self.window = window
+        self.filters = filters
+        self.values = window.values[rows]
+        self.times = window.times[rows]
+        self.day = window.day[rows]
+        self.poa = sky.poa[rows]
+        self.sky_reasons = sky.reasons[rows]
+        self.near_noon: Mask = sun.hours_from_noon[rows] <= 0.5
+        self.daily = Daily(self.day, len(window.days))
+        self.whole_days = Daily(window.day, len(window.days))
+
+    def frozen(self, values: Floats, minutes: int, swing: float) -> Mask:
+        return stuck(values, self.day, self.window.step, minutes, self.poa[:, -1], swing)
+
+    def screened(self, channels: Ints, minutes: int | None = None, swing: float = 0) -> tuple[Floats, Reasons]:
+        """Some channels with NaN for each bad reading, and why. `minutes` and `swing` define a stuck one."""
+        values = self.values.take(channels, axis=1)
+        return screen(values, self.frozen(values, minutes, swing) if minutes else None, self.filters)
+
+    def minutes(self, mask: Mask) -> Ints:
+        """How long a [time, column] mask is true on each day."""
+        return (self.daily.total(mask) * (self.window.step // 60)).astype(np.uint16)

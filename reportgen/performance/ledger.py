@@ -1,0 +1,110 @@
+"""The daily ledger: all that the statistics may know of the data."""
+
+from dataclasses import dataclass, fields, is_dataclass
+from typing import Any, Literal, TypeVar
+
+import numpy as np
+
+from reportgen.arrays import Days, Floats, Ints, Mask
+from reportgen.errors import Notice
+from reportgen.ingest.columns import Channel
+from reportgen.project.filters import Filter
+from reportgen.project.model import InputFile
+
+
+@dataclass(frozen=True)
+class UnitDays:
+    """[day, unit] arrays. Each pair of sums covers the same timestamps, and all are 0 on an invalid day.
+
+    The sums are made before the field-health filter, so that a unit which fails it keeps its own figures.
+    """
+
+    energy: Floats  # Wh, measured
+    energy_nameplate: Floats  # what the nameplate predicts at the measured irradiance and temperature
+    energy_modelled: Floats  # the same, less the assumed losses, on the warranty line
+    current: Floats  # Ah
+    current_nameplate: Floats
+    voltage: Floats  # Vh
+    voltage_nameplate: Floats
+    minutes: Ints  # kept
+    field_health: Floats  # percent of the day's site mean; NaN where it was not judged
+    healthy: Mask  # did not fail the field-health filter
+    removed: Ints  # [day, unit, filter]: minutes of daylight
+    checked: Ints  # a bit for each filter that had its inputs
+
+    @property
+    def valid(self) -> Mask:
+        return self.minutes > 0
+
+    def was_checked(self, step: Filter) -> Mask:
+        return (self.checked >> step.value) & 1 > 0
+
+
+@dataclass(frozen=True)
+class SensorDays:
+    """[day, sensor] arrays, for the plane-of-array sensors."""
+
+    insolation: Floats  # Wh/m²; NaN on a day without readings
+    deviation: Floats  # percent from the median of the sensors
+    errant: Mask
+
+
+@dataclass(frozen=True)
+class ChannelDays:
+    """[day, channel] arrays: minutes of daylight."""
+
+    read: Ints
+    impossible: Ints
+
+
+@dataclass(frozen=True)
+class Trace:
+    """The site's irradiance through the daylight hours, and the share of units kept at each time."""
+
+    times: Ints
+    day: Days
+    step: Ints
+    poa: Floats
+    kept: Floats
+
+
+@dataclass(frozen=True)
+class Setup:
+    """What the data made possible."""
+
+    basis: Literal["dc", "ac"]
+    temperature: Literal["module", "air and wind", "air"]
+    soiling_measured: bool
+    rear_measured: bool
+    sensors: tuple[str, ...]
+    channels: tuple[Channel, ...]
+
+
+@dataclass(frozen=True)
+class Ledger:
+    days: Days  # consecutive
+    units: UnitDays
+    sensors: SensorDays
+    channels: ChannelDays
+    trace: Trace
+    setup: Setup
+    inputs: tuple[InputFile, ...]
+    notices: tuple[Notice, ...]
+
+
+Table = TypeVar("Table", UnitDays, SensorDays, ChannelDays, Trace)
+
+
+def rows(table: Table, which: Any) -> Table:
+    """The same table, for some of its rows."""
+    return type(table)(*(array[which] for array in arrays(table)))
+
+
+def stack(parts: list[Table]) -> Table:
+    """Tables end to end."""
+    return type(parts[0])(*map(np.concatenate, zip(*map(arrays, parts), strict=True)))
+
+
+def arrays(table: Any) -> list[Any]:
+    assert is_dataclass(table)
+    return [getattr(table, field.name) for field in fields(table)]
