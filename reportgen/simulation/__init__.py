@@ -1,0 +1,1 @@
+"""A seeded tracker plant with planted faults and a written truth, for the demo, tests and benchmarks."""

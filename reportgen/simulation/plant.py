@@ -1,0 +1,164 @@
+"""The simulated plant's equipment, and how each unit differs from its datasheet."""
+
+from typing import Any
+
+import numpy as np
+
+from reportgen.arrays import Days, Floats, Ints, Mask
+from reportgen.errors import InputError, suggest
+from reportgen.project.modules import Module
+from reportgen.project.settings import Losses
+from reportgen.project.warranty import DAYS_PER_YEAR, Warranty
+from reportgen.simulation.spec import KINDS, Fault, PlantSpec
+
+LATITUDE, LONGITUDE, ALTITUDE = 32.9, -112.9, 220.0
+TIMEZONE, UTC_OFFSET = "America/Phoenix", -7 * 3600
+MAX_ANGLE, GCR = 60.0, 0.35
+MODULES_PER_STRING = 28
+LOSSES = Losses()
+WARRANTY = Warranty(first_year_loss=2.0, annual_loss=0.55, years=25, tolerance=3.0, notice_days=30)
+MODULES = {
+    f"mono-{pmp}": Module(
+        pmp=pmp, vmp=vmp, imp=round(pmp / vmp, 3), gamma_pmp=-0.35, alpha_imp=0.02, beta_vmp=-0.37, warranty=WARRANTY
+    )
+    for pmp, vmp in ((540, 41.6), (550, 41.9))
+}
+BATCHES = ("A", "B", "C", "D")
+_FIRST_YEAR_LOSS = 1.2  # %
+_COMBINERS_PER_INVERTER, _INVERTERS_PER_BLOCK, _BLOCKS_PER_CIRCUIT = 10, 2, 3
+_METRES_PER_DEGREE = 111_200
+
+
+class Plant:
+    """Arrays run over the units: the combiners, then the monitored modules. Each inverter has one tracker."""
+
+    def __init__(self, spec: PlantSpec) -> None:
+        self.spec = spec
+        end = (np.datetime64(spec.start, "M") + spec.months).astype("M8[D]")
+        self.days: Days = np.arange(np.datetime64(spec.start), end)
+        combiners = np.arange(spec.combiners)
+        self.is_monitor: Mask = np.arange(spec.combiners + spec.monitors) >= spec.combiners
+        self.inverters = _ids("INV", -(-spec.combiners // _COMBINERS_PER_INVERTER))
+        self.trackers = _ids("TR", len(self.inverters))
+        self.block_of_inverter = np.arange(len(self.inverters)) // _INVERTERS_PER_BLOCK
+        self.blocks = _ids("B", int(self.block_of_inverter[-1]) + 1)
+        self.stations = _ids("MET", spec.stations)
+        self.station_tracker: Ints = np.arange(spec.stations) * len(self.trackers) // spec.stations
+        self.units = _ids("CB", spec.combiners) + _ids("MM", spec.monitors)
+
+        # Each monitored module stands beside a combiner, and shares its tracker, bin and batch.
+        self.place = np.append(
+            combiners, (2 * np.arange(spec.monitors) + 1) * spec.combiners // max(2 * spec.monitors, 1)
+        )
+        self.inverter: Ints = self.place // _COMBINERS_PER_INVERTER
+        self.batch: Ints = np.searchsorted([0.3, 0.6, 0.85], (self.place + 0.5) / spec.combiners)
+        self.module = np.array(list(MODULES))[(self.inverter * 2 >= len(self.inverters)).astype(int)]
+        self.strings: Ints = np.where(self.is_monitor, 1, np.where(self.place % 5 == 4, 14, 16))
+        self.series: Ints = np.where(self.is_monitor, 1, MODULES_PER_STRING)
+        self.capacity: Floats = np.array([MODULES[name].pmp for name in self.module]) * self.strings * self.series
+        self.voltage: Floats = np.array([MODULES[name].vmp for name in self.module]) * self.series
+        dc = np.bincount(self.inverter[combiners], self.capacity[combiners])
+        self.ac_rating: Floats = np.round(dc / spec.dc_ac, -2)
+
+        rng = self.random("units")
+        self._quality = 1 + np.where(self.is_monitor, 0.009, 0.004) * rng.standard_normal(len(self.units))
+        self._ageing = spec.degradation * (1 + 0.1 * rng.standard_normal(len(self.units)))
+        self.faults = tuple(self._completed(fault) for fault in spec.faults)
+
+    def random(self, purpose: str, days: Days | None = None) -> np.random.Generator:
+        """A generator for each purpose and month, so that a longer record begins with the same data."""
+        month = [] if days is None else [int(days[0].astype("M8[M]").astype(int))]
+        return np.random.default_rng([self.spec.seed, *month, *purpose.encode()])
+
+    def age(self, days: Days) -> Floats:
+        return (days - self.days[0]).astype(float) / DAYS_PER_YEAR
+
+    def active(self, kind: str, days: Days) -> list[tuple[Fault, int, Mask]]:
+        """The faults of a kind that touch some days, each with its target's place and its days."""
+        found = []
+        for fault in self.faults:
+            during = (days >= np.datetime64(fault.start)) & (days <= np.datetime64(fault.end))
+            if fault.kind == kind and during.any():
+                found.append((fault, self._targets(kind).index(str(fault.target)), during))
+        return found
+
+    def state(self, days: Days) -> tuple[Floats, Floats]:
+        """[day, unit]: the true current and voltage over the datasheet's, with every loss but soiling."""
+        age = self.age(days)[:, None]
+        current = self._quality * (
+            1 - (_FIRST_YEAR_LOSS * np.minimum(age * 4, 1) + 0.8 * self._ageing * np.maximum(age - 1, 0)) / 100
+        )
+        voltage = 1 - 0.2 * self.spec.degradation * np.maximum(age - 1, 0) / 100 + np.zeros_like(current)
+        current *= (1 - LOSSES.optical / 100) * np.where(self.is_monitor, 1, 1 - LOSSES.mismatch / 100)
+        voltage *= np.where(self.is_monitor, 1, 1 - LOSSES.wiring / 100)
+        for fault, batch, during in self.active("weak_batch", days):
+            years = (np.minimum(days, np.datetime64(fault.end)) - np.datetime64(fault.start)).astype(
+                float
+            ) / DAYS_PER_YEAR
+            current[:, self.batch == batch] *= np.clip(1 - fault.amount / 100 * years * during, 0, 1)[:, None]
+        for fault, unit, during in self.active("open_string", days):
+            current[during, unit] *= max(1 - fault.amount / self.strings[unit], 0)
+        for fault, unit, during in self.active("current_loss", days):
+            current[during, unit] *= 1 - fault.amount / 100
+        for fault, unit, during in self.active("voltage_loss", days):
+            voltage[during, unit] *= 1 - fault.amount / 100
+        for fault, _, during in self.active("plant_loss", days):
+            current[during] *= 1 - fault.amount / 100
+        for _, unit, during in self.active("dead_unit", days):
+            current[during, unit] = 0
+        return current, voltage
+
+    def unit_table(self) -> dict[str, Any]:
+        """The columns of the equipment table. Blocks lie on a grid, with their combiners in rows of five."""
+        block = self.block_of_inverter[self.inverter]
+        across = int(np.ceil(np.sqrt(len(self.blocks))))
+        within = self.place % (_COMBINERS_PER_INVERTER * _INVERTERS_PER_BLOCK)
+        east = (block % across) * 440 + within % 5 * 80 + self.is_monitor * 22
+        south = (block // across) * 280 + within // 5 * 60 + self.is_monitor * 16
+        return {
+            "id": self.units,
+            "kind": np.where(self.is_monitor, "module", "combiner"),
+            "module": self.module,
+            "modules_per_string": self.series,
+            "strings": self.strings,
+            "inverter": [
+                None if lone else self.inverters[n] for n, lone in zip(self.inverter, self.is_monitor, strict=True)
+            ],
+            "circuit": [f"C{n // _BLOCKS_PER_CIRCUIT + 1}" for n in block],
+            "block": [self.blocks[n] for n in block],
+            "bin": [f"{MODULES[name].pmp:g} W" for name in self.module],
+            "batch": [BATCHES[n] for n in self.batch],
+            "serial": [f"SIM-{n:06d}" if lone else None for n, lone in enumerate(self.is_monitor)],
+            "latitude": np.round(LATITUDE - south / _METRES_PER_DEGREE, 6),
+            "longitude": np.round(LONGITUDE + east / _METRES_PER_DEGREE / np.cos(np.radians(LATITUDE)), 6),
+        }
+
+    def _targets(self, kind: str) -> list[str]:
+        return {
+            "unit": self.units,
+            "batch": list(BATCHES),
+            "inverter": self.inverters,
+            "block": self.blocks,
+            "tracker": self.trackers,
+            "station": self.stations,
+            "plant": ["plant"],
+        }[KINDS[kind].target]
+
+    def _completed(self, fault: Fault) -> Fault:
+        targets = self._targets(fault.kind)
+        if KINDS[fault.kind].target == "unit":
+            # A combiner shares its inverter's voltage, so only a monitored module can lose its own.
+            combiners, monitors = targets[: self.spec.combiners], targets[self.spec.combiners :]
+            targets = {"voltage_loss": monitors, "current_loss": monitors + combiners}.get(fault.kind, combiners)
+        target = fault.target or "".join(targets[-1:])
+        if target not in targets:
+            raise InputError(f'--fault {fault.kind}: "{target}" cannot be its target. {suggest(target, targets)}')
+        first, last = self.days[0].item(), self.days[-1].item()
+        start, end = fault.start or first, fault.end or last
+        if start > last or end < first:
+            raise InputError(f"--fault {fault.kind} lies outside the record, {first} to {last}. Change its dates.")
+        return fault.model_copy(update={"target": target, "start": start, "end": end, "size": fault.amount})
+
+
+def _ids(prefix: str, number: int) -> list[str]:
+    return [f"{prefix}{n:0{len(str(number))}d}" for n in range(1, number + 1)]
