@@ -1,0 +1,88 @@
+"""Module State of Health reports from a solar plant's monitoring data.
+
+    project = reportgen.load_project("project.toml")
+    health = reportgen.analyse(project, month="2024-06")
+    reportgen.write_report(health, "reports")
+
+The heavy libraries are imported on first use.
+"""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from reportgen.errors import InputError, PdfUnavailableError, RenderError, ReportgenError
+from reportgen.version import __version__
+
+if TYPE_CHECKING:
+    from collections.abc import Iterable
+    from datetime import date
+    from os import PathLike
+
+    from reportgen.documents.edition import Edition
+    from reportgen.findings.health import Health
+    from reportgen.project.model import Project
+
+__all__ = [
+    "InputError",
+    "PdfUnavailableError",
+    "RenderError",
+    "ReportgenError",
+    "__version__",
+    "analyse",
+    "load_project",
+    "render",
+    "write_report",
+]
+
+DEFAULT_FORMATS = "pdf,html,json"
+
+
+def load_project(path: str | PathLike[str]) -> Project:
+    """Read and validate a project file and its equipment tables. The data is read later, by `analyse`."""
+    from reportgen.ingest import project_file
+
+    return project_file.load_project(Path(path))
+
+
+def analyse(
+    project: Project,
+    month: str | None = None,
+    *,
+    first: date | None = None,
+    last: date | None = None,
+    day: date | None = None,
+) -> Health:
+    """The state of health for a month ("2024-06"), or from `first` to `last`, both included.
+
+    The default is the last complete month in the data. `day` picks the clear-sky day that is shown.
+    The result's fields are the keys of the JSON.
+    """
+    from reportgen.findings.health import analyse_health
+    from reportgen.findings.period import asked_period
+
+    return analyse_health(project, asked_period(month, first, last), day)
+
+
+def render(result: Health, format: str = "pdf") -> bytes:
+    """One file's content: "pdf", "html", "json", "csv" (the table of units) or "xlsx"."""
+    from reportgen.documents.edition import known_formats
+
+    return next(iter(_edition(result).files(known_formats([format])[0]).values()))
+
+
+def write_report(
+    result: Health, folder: str | PathLike[str] = "reports", formats: str | Iterable[str] = DEFAULT_FORMATS
+) -> list[Path]:
+    """Write the result's files into a folder, and return their paths."""
+    from reportgen.delivery.folder import write_edition
+    from reportgen.documents.edition import known_formats
+
+    return write_edition(_edition(result), known_formats(formats), Path(folder))
+
+
+def _edition(result: Health) -> Edition:
+    from reportgen.documents.health.edition import HealthEdition
+
+    return HealthEdition(result)

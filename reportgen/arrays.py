@@ -17,6 +17,12 @@ def ratio(top: ArrayLike, bottom: ArrayLike) -> Floats:
         return np.where(np.greater(bottom, 0), np.divide(top, bottom), np.nan)
 
 
+def known(value: ArrayLike) -> float | None:
+    """A single value as a float, or None for NaN."""
+    number = float(np.asarray(value))
+    return None if np.isnan(number) else number
+
+
 def nan_mean(values: Floats, axis: int = -1) -> Floats:
     known = ~np.isnan(values)
     return ratio(np.where(known, values, 0).sum(axis), known.sum(axis))

@@ -21,9 +21,13 @@ from reportgen.performance.wiring import Wiring
 from reportgen.project.filters import Filter
 
 
+def require_inputs(record: Record) -> None:
+    """Stop, with the fix, where the mapped columns cannot give a figure."""
+    Wiring(record.project, record.channels).require_inputs()
+
+
 def build_ledger(record: Record, first: date, last: date) -> Ledger:
     """The ledger from the start of the record, or from `first` if that is earlier, to the end of `last`."""
-    Wiring(record.project, record.channels).require_inputs()
     record = record.through(last)
     wiring = Wiring(record.project, record.channels)
     first = min([first, *(record.local(file.first).date() for file in record.files)])
@@ -48,6 +52,7 @@ class _Chain:
         self._wiring = wiring
         self._project = wiring.project
         self._filters = wiring.project.settings.filters
+        self._soiling_measured = wiring.setup.soiling_measured
         self._groups = Groups(wiring)
         self._nameplate = Nameplate(wiring, self._groups)
 
@@ -81,12 +86,13 @@ class _Chain:
             return np.nan_to_num(light.daily.total(np.where(kept, values, 0))) * hours * scale
 
         energy_nameplate = total(expected, nameplate.power)
+        allowance = self._project.allowance(window.days, soiling_measured=self._soiling_measured)
         has_iv = output.resolved & (nameplate.current > 0)
         checked = {Filter.FIELD_HEALTH: ~np.isnan(health)} | trackers.checked | sky.checked | output.checked
         units = UnitDays(
             energy=total(output.power),
             energy_nameplate=energy_nameplate,
-            energy_modelled=energy_nameplate * nameplate.allowance(window.days),
+            energy_modelled=energy_nameplate * allowance.astype(np.float32),
             current=total(output.current, has_iv),
             current_nameplate=total(factors.current.take(of_unit, axis=1), has_iv * nameplate.current),
             voltage=total(output.voltage, has_iv),

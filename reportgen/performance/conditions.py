@@ -38,8 +38,7 @@ class Groups:
         self.of_unit: Ints = of_unit.ravel()
         self.station: Ints = keys[:, 0]
         self.temperature: Ints = keys[:, 2]
-        self.module_names = [names[place] for place in keys[:, 1]]
-        self.modules = [project.settings.modules[name] for name in self.module_names]
+        self.modules = [project.settings.modules[names[place]] for place in keys[:, 1]]
 
 
 def conditions_of(light: Daylight, wiring: Wiring, groups: Groups) -> Conditions:

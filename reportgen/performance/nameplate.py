@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pvlib
 
-from reportgen.arrays import Days, Floats
+from reportgen.arrays import Floats
 from reportgen.performance.conditions import Conditions, Groups
 from reportgen.performance.wiring import Wiring
 
@@ -23,8 +23,7 @@ class Nameplate:
     """`power`, `current` and `voltage` are each unit's STC ratings; 0 where the datasheet gives none."""
 
     def __init__(self, wiring: Wiring, groups: Groups) -> None:
-        self._project = project = wiring.project
-        self._groups = groups
+        project = wiring.project
         pairs = [(project.settings.modules[unit.module], unit) for unit in project.units]
         self.power = project.capacity.astype(np.float32)
         self.current = np.array([(module.rated_current or 0) * unit.strings for module, unit in pairs], np.float32)
@@ -37,17 +36,6 @@ class Nameplate:
             ).T
             / 100
         )
-        soiling_measured = wiring.setup.soiling_measured
-        array, single = (
-            np.prod(
-                [
-                    1 - loss / 100
-                    for loss in project.assumed_losses(single_module=one, soiling_measured=soiling_measured).values()
-                ]
-            )
-            for one in (False, True)
-        )
-        self._after_losses = np.where(project.monitored, single, array)
 
     def factors(self, conditions: Conditions) -> Factors:
         gamma, alpha, beta = self._coefficients
@@ -59,9 +47,3 @@ class Nameplate:
             linear(irradiance, temperature, 1, alpha).astype(np.float32),
             linear(1000, temperature, 1, beta).astype(np.float32),
         )
-
-    def allowance(self, days: Days) -> Floats:
-        """[day, unit]: what is left of the nameplate after the assumed losses, on the warranty line."""
-        lines = {name: self._project.warranty_line(name, days) for name in set(self._groups.module_names)}
-        by_group = np.column_stack([lines[name] for name in self._groups.module_names]) / 100
-        return (by_group[:, self._groups.of_unit] * self._after_losses).astype(np.float32)

@@ -106,7 +106,6 @@ class Wiring:
         return low[:-1], high[:-1]
 
     def require_inputs(self) -> None:
-        """Stop, with the fix, where the mapped columns cannot give a figure."""
         where = f"{self.project.path}: "
         if not len(self.sensors("poa_global")):
             raise InputError(where + 'no column is mapped to "poa_global". Add one to [data.columns].')

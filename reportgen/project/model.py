@@ -9,6 +9,7 @@ import numpy as np
 
 from reportgen.arrays import Days, Floats, Mask
 from reportgen.project.equipment import Equipment, Unit
+from reportgen.project.modules import Module
 from reportgen.project.settings import Settings, Site
 from reportgen.project.warranty import DAYS_PER_YEAR
 
@@ -47,6 +48,15 @@ class Project:
         """Which units are single modules."""
         return np.array([unit.kind == "module" for unit in self.units])
 
+    @cached_property
+    def modules(self) -> dict[str, Module]:
+        """The module types in use."""
+        return {unit.module: self.settings.modules[unit.module] for unit in self.units}
+
+    @property
+    def warranted(self) -> bool:
+        return all(module.warranty for module in self.modules.values())
+
     def warranty_start(self, module: str) -> date | None:
         warranty = self.settings.modules[module].warranty
         return (warranty.start or self.site.commissioned) if warranty else None
@@ -63,6 +73,18 @@ class Project:
         """The losses, in percent, that apply to a unit."""
         skipped = {"wiring": single_module, "mismatch": single_module, "soiling": soiling_measured}
         return {name: loss for name, loss in self.settings.losses if not skipped.get(name)}
+
+    def allowance(self, days: Days, *, soiling_measured: bool) -> Floats:
+        """[day, unit]: the share of the nameplate that is left after the assumed losses, on the warranty line."""
+        names = list(self.modules)
+        lines = np.column_stack([self.warranty_line(name, days) for name in names]) / 100
+        array, single = (
+            np.prod([1 - loss / 100 for loss in losses.values()])
+            for losses in (
+                self.assumed_losses(single_module=one, soiling_measured=soiling_measured) for one in (False, True)
+            )
+        )
+        return lines[:, [names.index(unit.module) for unit in self.units]] * np.where(self.monitored, single, array)
 
 
 def resolve(project_file: Path, path: str) -> Path:

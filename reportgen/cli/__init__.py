@@ -1,0 +1,56 @@
+"""The commands. They are thin, and import the heavy libraries only when they run."""
+
+import io
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from reportgen import ReportgenError, __version__
+from reportgen.cli.console import tell
+from reportgen.cli.demo import demo
+from reportgen.cli.report import report
+from reportgen.cli.simulate import simulate
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
+for command in (demo, report, simulate):
+    app.command()(command)
+
+
+def _version(wanted: bool) -> None:
+    if wanted:
+        print(f"reportgen {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Module State of Health reports from a solar plant's monitoring data."""
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """The one place that turns errors into messages and exit codes."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # cron's locale may lack a letter of the site's name
+    try:
+        app(arguments, prog_name="reportgen")
+    except ReportgenError as error:
+        tell(f"Error: {error}")
+        sys.exit(error.exit_code)
+    except MemoryError:
+        tell("Error: the machine ran out of memory.")
+        sys.exit(1)
+    except Exception as error:
+        if os.environ.get("REPORTGEN_DEBUG"):
+            raise
+        tell(
+            f"Error: reportgen failed in a way that it should not ({type(error).__name__}: {error}). "
+            "Run it again with REPORTGEN_DEBUG=1, and send the output with a bug report."
+        )
+        sys.exit(1)

@@ -1,0 +1,25 @@
+"""reportgen demo"""
+
+from datetime import date
+from pathlib import Path
+
+from reportgen.cli.console import working
+from reportgen.cli.options import Out
+from reportgen.cli.report import report
+from reportgen.resources import shipped
+
+
+def demo(out: Out = Path("reportgen-demo")) -> None:
+    """Write reports for a measured string in Florida and for a simulated plant."""
+    from reportgen.simulation.spec import Fault, PlantSpec
+    from reportgen.simulation.writer import simulate
+
+    report(shipped("sample_data") / "florida-string" / "project.toml", out=out)
+    faults = (
+        Fault(kind="weak_batch", target="D", size=2.2),
+        Fault(kind="open_string", target="CB037", start=date(2025, 12, 9)),
+    )
+    spec = PlantSpec(name="Simulated Mesa", start=date(2022, 1, 1), months=48, format="parquet", faults=faults)
+    with working("Simulating four years of a plant"):
+        project = simulate(spec, out / "simulated-plant")
+    report(project, out=out)

@@ -1,0 +1,25 @@
+"""Arguments that several commands share."""
+
+from datetime import date
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+
+def _day(text: str) -> date:
+    try:
+        return date.fromisoformat(text)
+    except ValueError:
+        raise typer.BadParameter(f'"{text}" is not a date. Write it as YYYY-MM-DD.') from None
+
+
+def day_option(name: str, meaning: str) -> Any:
+    return typer.Option(name, parser=_day, metavar="DATE", help=meaning)
+
+
+ProjectFile = Annotated[Path, typer.Argument(metavar="PROJECT", help="The project file.")]
+Month = Annotated[str | None, typer.Option(metavar="YYYY-MM", help="Default: the last complete month in the data.")]
+Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write to.")]
+Formats = Annotated[str, typer.Option("--format", metavar="LIST", help="Any of pdf, html, json, csv and xlsx.")]
+NoCache = Annotated[bool, typer.Option("--no-cache", help="Read every data file afresh, as every run does at present.")]

@@ -1,0 +1,38 @@
+"""reportgen report"""
+
+from datetime import date
+from pathlib import Path
+from typing import Annotated
+
+import reportgen
+from reportgen.cli.console import warn, working
+from reportgen.cli.options import Formats, Month, NoCache, Out, ProjectFile, day_option
+
+
+def report(
+    project_file: ProjectFile,
+    month: Month = None,
+    first: Annotated[date | None, day_option("--from", "The first day of a range, in place of a month.")] = None,
+    last: Annotated[date | None, day_option("--to", "The last day of the range.")] = None,
+    day: Annotated[date | None, day_option("--day", "The clear-sky day to show. Default: the clearest.")] = None,
+    formats: Formats = reportgen.DEFAULT_FORMATS,
+    out: Out = Path("reports"),
+    no_cache: NoCache = False,
+) -> None:
+    """Write the Module State of Health report for a month or a date range."""
+    from reportgen.documents.edition import known_formats
+    from reportgen.documents.health.summary import summary_of
+    from reportgen.documents.look import look_of
+    from reportgen.documents.numbers import span
+    from reportgen.documents.vocabulary import STATUS
+
+    # A slip in the arguments or in [report] should not wait for the data to be read.
+    wanted, project = known_formats(formats), reportgen.load_project(project_file)
+    look_of(project)
+    with working(f"Reading {project.site.name}"):
+        health = reportgen.analyse(project, month, first=first, last=last, day=day)
+    warn(health.warnings)
+    with working("Writing the report"):
+        paths = reportgen.write_report(health, out, wanted)
+    headline = f"{health.site.name}, {span(health.period)}: {STATUS[health.status]}. {summary_of(health).verdict}"
+    print(headline.replace("\u00a0", " "), *paths, sep="\n")

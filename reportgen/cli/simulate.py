@@ -1,0 +1,66 @@
+"""reportgen simulate"""
+
+from datetime import date
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from reportgen.cli.console import working
+from reportgen.cli.options import Out, day_option
+
+
+def _list_faults(wanted: bool) -> None:
+    if wanted:
+        from reportgen.simulation.spec import KINDS
+
+        for name, kind in KINDS.items():
+            print(f"{name:<17} target: {kind.target:<9} size: {kind.size:<4g} {kind.meaning}")
+        raise typer.Exit
+
+
+def simulate(
+    out: Out = Path("simulated-plant"),
+    name: Annotated[str, typer.Option(help="The site's name.")] = "Simulated plant",
+    seed: Annotated[int, typer.Option(help="The same seed gives the same data.")] = 1,
+    combiners: Annotated[int, typer.Option(help="Ten share an inverter and a tracker.")] = 100,
+    monitors: Annotated[int, typer.Option(help="Single modules under IV monitors.")] = 16,
+    stations: Annotated[int, typer.Option(help="Weather stations.")] = 3,
+    start: Annotated[date | None, day_option("--start", "The first day. Default: 2024-01-01.")] = None,
+    months: Annotated[int, typer.Option(help="The length of the record.")] = 12,
+    interval: Annotated[int, typer.Option(help="Minutes between rows: 1, 2, 5, 10, 15, 30 or 60.")] = 15,
+    dc_ac: Annotated[float, typer.Option(help="DC rating over AC rating.")] = 1.25,
+    degradation: Annotated[float, typer.Option(help="Percent a year, after the first year.")] = 0.45,
+    clear_sky: Annotated[str, typer.Option(help="The project file's setting: flat or ramp.")] = "ramp",
+    form: Annotated[str, typer.Option("--format", help="Of the data files: csv or parquet.")] = "csv",
+    fault: Annotated[
+        list[str] | None,
+        typer.Option(metavar="KIND[,KEY=VALUE...]", help="Plant a fault. The keys are target, start, end and size."),
+    ] = None,
+    list_faults: Annotated[
+        bool, typer.Option("--list-faults", callback=_list_faults, is_eager=True, help="Show the kinds of fault.")
+    ] = False,
+) -> None:
+    """Write a simulated tracker plant: its data, its project file and its truth."""
+    from reportgen.project.section import validate
+    from reportgen.simulation import writer
+    from reportgen.simulation.spec import PlantSpec, parse_fault
+
+    keys = {
+        "name": name,
+        "seed": seed,
+        "combiners": combiners,
+        "monitors": monitors,
+        "stations": stations,
+        "months": months,
+        "interval": interval,
+        "dc_ac": dc_ac,
+        "degradation": degradation,
+        "clear_sky": clear_sky,
+        "format": form,
+        "faults": [parse_fault(text) for text in fault or ()],
+    }
+    spec = validate(PlantSpec, keys | ({"start": start} if start else {}), "reportgen simulate")
+    with working("Simulating"):
+        path = writer.simulate(spec, out)
+    print(path)

@@ -1,0 +1,141 @@
+"""Figures at their final size, as SVG with real text, and the marks that they share."""
+
+import io
+import re
+import warnings
+from collections.abc import Callable, Sequence
+from functools import cache
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from markupsafe import Markup, escape
+from matplotlib import dates, font_manager
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_svg import FigureCanvasSVG
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter
+from numpy.typing import ArrayLike
+
+from reportgen.arrays import Days
+from reportgen.documents import fonts
+from reportgen.documents.look import Palette
+from reportgen.resources import shipped
+
+WIDTH = 174  # mm: the text block
+DENSE = 150  # marks; WeasyPrint takes about a millisecond for each, so more are drawn as a picture
+_MM = 1 / 25.4
+
+
+def draw(painter: Callable[..., None], palette: Palette, *data: Any, height: float, alt: str) -> Markup:
+    """Call painter(figure, palette, *data). The height is in mm."""
+    colours = {
+        "text.color": palette.ink,
+        "axes.labelcolor": palette.muted,
+        "axes.edgecolor": palette.faint,
+        "grid.color": palette.wash,
+        **{
+            f"{axis}tick.{part}": shade
+            for axis in "xy"
+            for part, shade in (("color", palette.faint), ("labelcolor", palette.muted))
+        },
+    }
+    saved = io.StringIO()
+    with mpl.rc_context(_style() | colours | {"svg.hashsalt": alt}), warnings.catch_warnings():  # type: ignore[arg-type]
+        # The text stays text, so the reader's fonts may yet have a letter that ours lack.
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        figure = Figure(figsize=(WIDTH * _MM, height * _MM), layout="constrained")
+        FigureCanvasSVG(figure)
+        painter(figure, palette, *data)
+        figure.savefig(saved, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
+    svg = saved.getvalue()
+    # Several figures share a page, so their group ids and their style sheet must go.
+    svg = re.sub(r'(?<=<g) id="[^"]*"|<style .*?</style>', "", svg[svg.index("<svg") :], flags=re.DOTALL)
+    return Markup(svg.replace("<svg ", f'<svg role="img" aria-label="{escape(alt)}" stroke-linejoin="round" ', 1))
+
+
+def date_axis(axes: Axes, first: np.datetime64, last: np.datetime64) -> None:
+    start, end = dates.date2num([first.astype("M8[D]"), last.astype("M8[D]")])
+    days = end - start
+    margin = max(0.012 * days, 0.6)
+    locator: dates.DateLocator
+    if days > 1300:
+        locator, form = dates.YearLocator(int(days // 4000) + 1), "{0:%Y}"
+    elif days > 100:
+        every = next(months for months in (1, 2, 3, 6) if days / 30.4 / months < 9)
+        locator, form = dates.MonthLocator(range(1, 13, every)), "{0:%b %Y}"
+    else:
+        weekly = dates.DayLocator([1, 15] if days > 60 else [1, 8, 15, 22])
+        locator, form = weekly if days > 20 else dates.DayLocator(interval=int(days // 9) + 1), "{0.day} {0:%b}"
+    axes.set_xlim(start - margin, end + margin)
+    axes.xaxis.set_major_locator(locator)
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: form.format(dates.num2date(value))))
+
+
+def mid_month(months: Days, last: np.datetime64, first: np.datetime64) -> Days:
+    """Where a month's figure is drawn: in the middle of that part of it which lies between two days."""
+    start = np.maximum(months.astype("M8[M]").astype("M8[D]"), first)
+    end = np.minimum((months.astype("M8[M]") + 1).astype("M8[D]") - 1, last)
+    return start + (end - start) // 2
+
+
+def focus(axes: Axes, values: ArrayLike, include: ArrayLike = (), least: float = 4) -> tuple[float, float]:
+    """Set the y range to the bulk of the values, so that a few far ones do not flatten the rest."""
+    known = np.asarray(values, float)
+    known = known[np.isfinite(known)]
+    always = np.asarray(include, float).ravel()
+    if len(known):
+        low, high = np.quantile(known, [0.05, 0.95], method="nearest")
+        reach = max(2 * (high - low), 2.5 * least)
+        known = known[(known >= low - reach) & (known <= high + reach)]
+    shown = np.concatenate([known, always[np.isfinite(always)]])
+    low, high = (shown.min(), shown.max()) if len(shown) else (100.0, 100.0)
+    margin = max(0.08 * (high - low), (least - (high - low)) / 2)
+    axes.set_ylim(low - margin, high + margin)
+    return low - margin, high + margin
+
+
+def off_scale(axes: Axes, x: ArrayLike, y: ArrayLike, colour: str) -> None:
+    """Mark at the edge each value that lies beyond the y range."""
+    places, values, (low, high) = np.asarray(x), np.asarray(y, float), axes.get_ylim()
+    for beyond, edge, marker in ((values < low, low, "v"), (values > high, high, "^")):
+        if beyond.any():
+            at = np.full(beyond.sum(), edge)
+            axes.plot(
+                places[beyond], at, marker, ms=3, color=colour, clip_on=False, rasterized=bool(beyond.sum() > DENSE)
+            )
+
+
+def label_lines(axes: Axes, labels: Sequence[tuple[float, str, str]]) -> None:
+    """Write (y, text, colour) in the right margin, moved apart where they would overlap."""
+    low, high = axes.get_ylim()
+    figure = axes.get_figure(root=True)
+    assert figure is not None
+    gap = (high - low) * 9.5 / (72 * figure.get_figheight() * axes.get_position().height)
+    shown = sorted(label for label in labels if low <= label[0] <= high)
+    places = np.array([label[0] for label in shown])
+    for _ in range(50):
+        crowded = np.maximum(gap - np.diff(places), 0) / 2
+        places += np.append(0, crowded) - np.append(crowded, 0)
+    for place, (_, text, colour) in zip(places, shown, strict=True):
+        axes.text(1.008, place, text, transform=axes.get_yaxis_transform(), color=colour, va="center")
+
+
+def shade_days(axes: Axes, first: Any, last: Any, colour: str, alpha: float = 1) -> None:
+    half = np.timedelta64(12, "h")
+    start, end = dates.date2num([np.datetime64(first, "D") - half, np.datetime64(last, "D") + half])
+    axes.axvspan(start, end, color=colour, alpha=alpha, lw=0, zorder=0)
+
+
+def short(name: str, most: int = 22) -> str:
+    """A user's name, cut in the middle to fit a figure. The tables print it whole."""
+    return name if len(name) <= most else f"{name[: most // 2 - 1]}…{name[-most // 2 :]}"
+
+
+@cache
+def _style() -> dict[str, Any]:
+    """Matplotlib's defaults under ours, so that the user's own matplotlibrc changes nothing."""
+    for path in fonts.FILES.values():
+        font_manager.fontManager.addfont(path)
+    ours = mpl.rc_params_from_file(shipped("styles") / "figures.mplstyle", use_default_template=False)
+    return {key: value for key, value in [*mpl.rcParamsDefault.items(), *ours.items()] if key != "backend"}

@@ -1,0 +1,62 @@
+"""The plant over its whole record."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from reportgen.documents.figures.canvas import DENSE, date_axis, focus, label_lines, mid_month, off_scale, shade_days
+from reportgen.documents.look import Palette
+from reportgen.documents.vocabulary import level_name
+from reportgen.findings.health import Health
+
+
+def plant_trend(figure: Figure, palette: Palette, health: Health) -> None:
+    history, axes = health.history, figure.subplots()
+    days, daily = history.days, history.level(history.healthy_plant)
+    months = mid_month(history.months, days[-1], days[0])
+    level = np.array([month.level for month in health.months], float)
+    everything = np.array([month.all_units for month in health.months], float)
+    band = health.uncertainty.expanded
+    labels = [(_latest(level), "Monthly", palette.accent)]
+
+    for exclusion in health.data.exclusions:
+        if not exclusion.units:
+            shade_days(axes, exclusion.first, exclusion.last, palette.rule, 0.7)
+    if history.is_dc:
+        axes.axhline(100, color=palette.muted, lw=0.6)
+        for edge in (100 - band, 100 + band):
+            axes.axhline(edge, color=palette.faint, lw=0.6, dashes=(4, 3))
+        labels += [(100, "Expected", palette.muted), (100 - band, "Uncertainty", palette.muted)]
+    many = bool(np.isfinite(daily).sum() > DENSE)
+    axes.plot(days, daily, "o", ms=1.5 if many else 2.6, color=palette.accent, alpha=0.3, rasterized=many)
+    if (np.abs(everything - level) > 0.05).any():
+        axes.plot(months, everything, color=palette.series[1], lw=1, marker="o" if len(months) < 3 else "", ms=3)
+        labels.append((_latest(everything), "All units", palette.series[1]))
+    axes.plot(months, level, "o-", color=palette.accent, ms=2.6 if len(months) > 3 else 5)
+    focus(axes, daily, [*level, *([100 - band, 100 + band] if history.is_dc else [])])
+    off_scale(axes, days, daily, palette.faint)
+    label_lines(axes, labels)
+    date_axis(axes, days[0], days[-1])
+    axes.set_ylabel(f"{level_name(health.basis)} (%)")
+
+
+def ratios(figure: Figure, palette: Palette, health: Health) -> None:
+    axes, days = figure.subplots(), health.history.days
+    months = mid_month(health.history.months, days[-1], days[0])
+    labels, shown = [], []
+    for name, label, colour, marker in (
+        ("pr_imp", "Current", palette.series[1], "s"),
+        ("pr_vmp", "Voltage", palette.series[2], "^"),
+        ("pr_pmp", "Power", palette.accent, "o"),
+    ):
+        values = np.array([getattr(month, name) for month in health.months], float)
+        axes.plot(months, values, marker=marker, color=colour, ms=2.4, lw=1)
+        labels.append((_latest(values), label, colour))
+        shown += list(values)
+    focus(axes, (), shown)
+    label_lines(axes, labels)
+    date_axis(axes, days[0], days[-1])
+    axes.set_ylabel("Of nameplate (%)")
+
+
+def _latest(values: np.ndarray) -> float:
+    return float(np.append(np.nan, values[~np.isnan(values)])[-1])

@@ -1,0 +1,1 @@
+"""The Module State of Health report."""

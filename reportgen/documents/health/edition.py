@@ -1,0 +1,48 @@
+"""The health report in every format."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from reportgen.documents.edition import Edition, slug
+from reportgen.documents.health import exports
+from reportgen.documents.health.summary import summary_of
+from reportgen.documents.numbers import span
+from reportgen.documents.plain import plain
+from reportgen.documents.tables import Table, to_csv
+from reportgen.findings.health import Health
+
+if TYPE_CHECKING:
+    from reportgen.documents.html import Document
+
+
+class HealthEdition(Edition):
+    def __init__(self, health: Health) -> None:
+        self.health = health
+        self.summary = summary_of(health)
+        self.stem = f"{slug(health.site.name)}-health-{health.period.key}"
+        self.title = f"{health.site.name}: Module State of Health, {span(health.period)}"
+        self.dated = health.period.last
+
+    def data(self) -> Any:
+        data = plain(self.health)
+        for action, step in zip(data["actions"], self.summary.steps, strict=True):
+            action |= vars(step)
+        words = {"summary": self.summary.verdict, "changes": self.summary.changes}
+        return {"schema": data["schema"], "status": data["status"]} | words | data
+
+    def make_document(self) -> "Document":
+        from reportgen.documents.health.view import context_of
+        from reportgen.documents.html import Document
+        from reportgen.documents.look import look_of
+
+        look = look_of(self.health.history.project)
+        attached = {"units.csv": self.health.units, "inputs.csv": self.health.provenance.inputs}
+        attachments = {name: to_csv(Table.of(rows)) for name, rows in attached.items()}
+        context = context_of(self.health, self.summary, look.palette)
+        return Document("health.html", self.title, self.dated, look, context, attachments)
+
+    def csv_tables(self) -> Mapping[str, Table]:
+        return {"": Table.of(self.health.units), "-daily": exports.unit_days(self.health)}
+
+    def sheets(self) -> Mapping[str, Table]:
+        return exports.sheets(self.health, self.summary)

@@ -1,0 +1,66 @@
+"""The health report's tables, for CSV and the workbook."""
+
+import numpy as np
+
+from reportgen.documents.health.summary import Summary
+from reportgen.documents.plain import plain
+from reportgen.documents.tables import Table
+from reportgen.documents.vocabulary import STATUS
+from reportgen.findings.health import Health
+from reportgen.project.filters import Filter
+
+
+def unit_days(health: Health) -> Table:
+    """A row for each unit and day of the period."""
+    history = health.history
+    rows = health.period.rows(history.days)
+    sums, ledger, days = history.sums[rows], history.ledger.units, history.days[rows]
+    names = ("dc_performance", "pr_pmp", "pr_imp", "pr_vmp")
+    ratios = {name: getattr(sums, name) for name in names} if history.is_dc else {"pr_ac": sums.pr_pmp}
+    numbers = ratios | {
+        "energy_kwh": sums.energy / 1000,
+        "hours_kept": ledger.minutes[rows] / 60,
+        "field_health": ledger.field_health[rows],
+    }
+    # The light takes most of every day, so a day without a figure is put down to the last filter it reached.
+    last = len(Filter) - 1 - (ledger.removed[rows][..., ::-1] > 0).argmax(axis=-1)
+    reason = np.array([*(step.key for step in Filter), None], object)[np.where(sums.valid, -1, last)]
+    columns = {
+        "date": np.repeat(days, len(history.ids)).tolist(),
+        "id": history.ids * len(days),
+        **{name: plain(values.ravel()) for name, values in numbers.items()},
+        "removed_by": reason.ravel().tolist(),
+    }
+    return Table(list(columns), list(zip(*columns.values(), strict=True)))
+
+
+def sheets(health: Health, summary: Summary) -> dict[str, Table]:
+    site, daily = health.site, health.daily
+    facts = {
+        "site": site.name + " (simulated data)" * site.simulated,
+        "from": health.period.first,
+        "to": health.period.last,
+        "status": STATUS[health.status],
+        "verdict": summary.verdict,
+        **plain(health.plant),
+        "uncertainty_95": plain(health.uncertainty.expanded),
+        **{
+            f"degradation_{key}": plain(getattr(health.degradation, key, None))
+            for key in ("rate", "low", "high", "method")
+        },
+    }
+    by_day = zip(health.history.ids, plain(daily.units), strict=True)
+    tables = {
+        "Summary": Table(["item", "value"], list(facts.items())),
+        "Actions": Table.of(
+            vars(step) | vars(action) for step, action in zip(summary.steps, health.actions, strict=True)
+        ),
+        "Units": Table.of(health.units),
+        "Units by day": Table(["id", *map(str, daily.days)], [[name, *row] for name, row in by_day]),
+        "Roll-ups": Table.of({"by": key} | vars(group) for key, groups in health.rollups.items() for group in groups),
+        "Months": Table.of({"month": month.month} | vars(month) for month in health.months),
+        "Filters": Table.of(health.filters),
+        "Warnings": Table.of(health.warnings),
+        "Inputs": Table.of(health.provenance.inputs),
+    }
+    return {name: table for name, table in tables.items() if table.rows}

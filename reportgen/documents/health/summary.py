@@ -1,0 +1,127 @@
+"""Page one in words: the verdict, what to do, and what changed."""
+
+from dataclasses import dataclass
+
+from reportgen.documents.numbers import day, number, percent, power, span
+from reportgen.documents.vocabulary import GROUPING, REMOVED_BY, level_name
+from reportgen.errors import count, listing
+from reportgen.findings.actions import Action
+from reportgen.findings.health import Health
+from reportgen.findings.levels import Earlier
+
+
+@dataclass(frozen=True)
+class Step:
+    """An action, as a reader gets it."""
+
+    finding: str
+    advice: str
+
+
+@dataclass(frozen=True)
+class Summary:
+    verdict: str
+    steps: tuple[Step, ...]  # one for each action
+    changes: tuple[str, ...]
+
+
+def summary_of(health: Health) -> Summary:
+    return Summary(_verdict(health), tuple(_step(action) for action in health.actions), tuple(_changes(health)))
+
+
+def subject(action: Action, *, opening: bool = False) -> str:
+    """What an action is about: "the plant", "batch D" or a unit's id."""
+    if action.scope == "unit":
+        return listing(action.units, 3)
+    words = "The plant" if action.scope == "plant" else f"{GROUPING[action.scope]} {action.name}"
+    return words if opening else words[0].lower() + words[1:]
+
+
+def _verdict(health: Health) -> str:
+    level, kinds = health.plant.level, {action.kind for action in health.actions if action.scope == "plant"}
+    if level is None:
+        cause = health.data.main_filter
+        why = f"Most of the daylight was lost to {REMOVED_BY[cause]}." if cause else "There was no daylight."
+        return f"No day passed the filters, so nothing can be said of the modules. {why}"
+    others = [action for action in health.actions if action.scope != "plant" or action.kind == "no_output"]
+    if health.basis == "ac":
+        opening = f"The AC output is {percent(level)} of nameplate, inverter included"
+    else:
+        who = "The modules" if health.plant_all_units.level == level else "The sound units"
+        opening = f"{who} deliver {percent(level, threshold=100)} of the expected power"
+    if "below_expected" in kinds:
+        return f"{opening}, a shortfall larger than the measurement uncertainty."
+    if "above_expected" in kinds:
+        return f"{opening}, which is too high to be believed."
+    if others:
+        names = list(dict.fromkeys(subject(action) for action in others))
+        several = len(names) > 1 or (others[0].scope == "unit" and len(others[0].units) > 1)
+        places = listing(names) if len(names) <= 2 else f"{len(names):,} places"
+        lost = -sum(action.lost_kw or 0 for action in others)
+        cost = f", with about {power(lost, 2)} at stake" if lost else ""
+        return f"{opening}, but {places} need{'' if several else 's'} attention{cost}."
+    return f"{opening}, and nothing needs attention."
+
+
+def _step(action: Action) -> Step:
+    who, size = subject(action, opening=True), percent(abs(action.size or 0))
+    group = f" ({count(len(action.units), 'unit')})" if action.scope not in ("unit", "plant") else ""
+    match action.kind:
+        case "below_expected":
+            return Step(
+                f"{who} is {size} below its expected level.",
+                "Rule out soiling, snow, the irradiance sensor and the equipment table before suspecting the modules.",
+            )
+        case "above_expected":
+            return Step(
+                f"{who} reads {size} above its expected level.",
+                "Clean and check the irradiance sensor, and check the ratings and counts in the equipment table.",
+            )
+        case "no_output":
+            return Step(
+                f"{who}{group} has given no output since {day(action.since)}.",
+                "Check the disconnect, the fuses and the current sensor, and for snow.",
+            )
+        case "not_judged":
+            return Step(
+                f"{who} could not be judged, because of {REMOVED_BY[str(action.filter)]}.",
+                "Clear that cause, so that the next report covers the whole plant.",
+            )
+    if group:
+        return Step(
+            f"{who}{group} is {size} below the rest of the plant.",
+            "Look for what these units share, and test a sample of their modules.",
+        )
+    return Step(
+        f"{who} is {size} below its peers.",
+        "Check its fuses, connectors and modules, and its entry in the equipment table.",
+    )
+
+
+def _changes(health: Health) -> list[str]:
+    if health.plant.level is None:
+        return []
+    comparisons = [_compared(then) for then in (health.previous, health.year_earlier) if then]
+    if not comparisons:
+        return ["No earlier period has a figure to compare with."]
+    sentences = [f"{level_name(health.basis)} is {', and '.join(dict.fromkeys(comparisons))}."]
+    if health.previous:
+        now, before = (
+            {action.key: action for action in actions} for actions in (health.actions, health.previous_actions)
+        )
+        new = [subject(action) for key, action in now.items() if key not in before]
+        gone = [subject(action) for key, action in before.items() if key not in now]
+        sentences += [
+            f"{word}: {listing(list(dict.fromkeys(names)))}."
+            for word, names in (("Newly listed", new), ("No longer listed", gone))
+            if names
+        ]
+        if now and not new:
+            sentences.append("Nothing on the list is new.")
+    return sentences
+
+
+def _compared(then: Earlier) -> str:
+    if round(then.change, 1) == 0:
+        return f"the same as in {span(then.period)}"
+    return f"{'up' if then.change > 0 else 'down'} {number(abs(then.change))} points on {span(then.period)}"

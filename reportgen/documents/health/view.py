@@ -1,0 +1,91 @@
+"""What the health report's templates are given: the result, its figures, and the rows chosen for print."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+from markupsafe import Markup
+
+from reportgen.documents import vocabulary
+from reportgen.documents.figures import clear_day, control, degradation, lifetime, trend, units
+from reportgen.documents.figures.canvas import draw
+from reportgen.documents.health.summary import Summary
+from reportgen.documents.look import Palette
+from reportgen.findings.health import Health
+from reportgen.findings.levels import Performance
+from reportgen.findings.ttests import ADVISED_SAMPLE
+from reportgen.findings.uncertainty import budget
+
+Row = TypeVar("Row")
+Level = TypeVar("Level", bound=Performance)
+
+
+@dataclass(frozen=True)
+class Excerpt(Generic[Row]):
+    """The rows that are printed, and how many there are in all."""
+
+    rows: Sequence[Row]
+    total: int
+
+
+def context_of(health: Health, summary: Summary, palette: Palette) -> dict[str, Any]:
+    project = health.history.project
+    removed = [unit for unit in health.units if unit.field_health_days_removed]
+    removed.sort(key=lambda unit: (-unit.field_health_days_removed, unit.field_health or 0))
+    return {
+        "health": health,
+        "summary": summary,
+        "settings": project.settings,
+        "modules": project.modules,
+        "words": {name: table for name, table in vars(vocabulary).items() if name.isupper()},
+        "level_name": vocabulary.level_name(health.basis),
+        "filter_rules": vocabulary.filter_rules(project.settings.filters),
+        "advised_sample": ADVISED_SAMPLE,
+        "figures": _figures(health, palette) if health.status != "no_data" else _figures_of_data(health, palette),
+        "lowest_units": _lowest(health.units, 10),
+        "rollups": {key: _lowest(groups, 4) for key, groups in health.rollups.items() if len(groups) > 1},
+        "removed_units": Excerpt(removed[:30], len(removed)),
+        "heat_map_rows": -(-len(health.units) // units.MOST_ROWS),
+    }
+
+
+def _lowest(rows: Sequence[Level], most: int) -> Excerpt[Level]:
+    ranked = sorted((row for row in rows if row.level is not None), key=lambda row: row.level or 0)
+    return Excerpt(ranked if len(ranked) <= most + 2 else ranked[:most], len(ranked))
+
+
+def _figures_of_data(health: Health, palette: Palette) -> dict[str, Markup]:
+    """Those that can be drawn for a period without a valid day."""
+    figures, name = {}, vocabulary.level_name(health.basis)
+    if any(month.level is not None for month in health.months):
+        figures["trend"] = draw(trend.plant_trend, palette, health, height=56, alt=f"{name} over the whole record")
+    if health.clear_day:
+        least = health.history.project.settings.filters.min_irradiance
+        alt = "Irradiance through one day, with the times kept shaded"
+        figures["clear_day"] = draw(clear_day.irradiance, palette, health.clear_day, least, height=58, alt=alt)
+    return figures
+
+
+def _figures(health: Health, palette: Palette) -> dict[str, Markup]:
+    figures, name = _figures_of_data(health, palette), vocabulary.level_name(health.basis)
+    if sum(month.pr_imp is not None for month in health.months) > 1:
+        figures["ratios"] = draw(trend.ratios, palette, health, height=46, alt="Power, current and voltage by month")
+    if sum(unit.level is not None for unit in health.units) > 1:
+        figures["ranking"] = draw(units.ranking, palette, health, height=60, alt=f"The units, ranked by {name}")
+        height = min(22 + 4.5 * len(health.units), 78)
+        figures["heat_map"] = draw(units.heat_map, palette, health, height=height, alt=f"{name} by unit and day")
+        if len(placed := [unit for unit in health.units if unit.latitude is not None]) > 1:
+            wide, tall = np.ptp(units.ground_positions(placed), axis=0)
+            height = float(np.clip(22 + 135 * tall / max(wide, 1), 50, 95))
+            figures["site_map"] = draw(units.site_map, palette, health, height=height, alt="Map of the units")
+    for chart in health.control_charts:
+        band = budget(health.history, single_modules=chart.kind == "xbar" or None).expanded
+        alt = f"Control chart ({chart.kind})"
+        figures[chart.kind] = draw(control.shewhart, palette, chart, health.period, band, name, height=56, alt=alt)
+    if health.degradation:
+        axis = "Power, of nameplate" if health.basis == "dc" else name
+        alt = "Monthly performance ratio with its trend"
+        figures["degradation"] = draw(degradation.fitted_line, palette, health.degradation, axis, height=54, alt=alt)
+    figures["lifetime"] = draw(lifetime.failures, palette, health.lifetime, height=48, alt="Expected module failures")
+    return figures

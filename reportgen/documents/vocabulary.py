@@ -1,0 +1,78 @@
+"""The printed names of things that the code knows by key."""
+
+from reportgen.project.filters import Filter, Filters
+
+STATUS = {"healthy": "Healthy", "watch": "Watch", "action": "Action needed", "no_data": "No data"}
+QUANTITY = {
+    "pr_pmp": "Power (Pmp)",
+    "pr_imp": "Current (Imp)",
+    "pr_vmp": "Voltage (Vmp)",
+    "dc_performance": "DC Performance",
+}
+KIND = {"combiner": "combiner", "string": "string", "module": "monitored module"}
+GROUPING = {
+    "module": "Module type",
+    "bin": "Bin",
+    "batch": "Batch",
+    "circuit": "Circuit",
+    "block": "Block",
+    "inverter": "Inverter",
+}
+
+# The filter's name, what it keeps, and what removed a reading, as the end of a sentence.
+_FILTERS = {
+    Filter.EXCLUDED: ("Excluded", "Not excluded in the project file", "an exclusion in the project file"),
+    Filter.MISSING: ("Missing", "Every reading needed is present", "missing data"),
+    Filter.IMPOSSIBLE: ("Impossible", "No error code, and no value out of range", "impossible values"),
+    Filter.STUCK: ("Stuck", "No reading frozen while the light changes", "a frozen reading"),
+    Filter.ERRANT_SENSOR: (
+        "Errant sensor",
+        "A sensor on course, and within {sensor_tolerance:g}% of its peers",
+        "irradiance sensors that disagree or are off course",
+    ),
+    Filter.IRRADIANCE: ("Irradiance", "At least {min_irradiance:g} W/m²", "weak light"),
+    Filter.SLOPE: ("Slope", "Changing by at most {max_slope:g} W/m² a minute{against}", "changing light"),
+    Filter.SPREAD: (
+        "Spread",
+        "Sensors within {max_irradiance_spread:g} W/m², or slopes within {max_slope_spread:g} W/m² a minute",
+        "uneven light across the site",
+    ),
+    Filter.INVERTER: (
+        "Inverter",
+        "At {min_inverter_load:g}–{max_inverter_load:g}% of its rating, and not curtailed",
+        "an inverter that was off, clipping or curtailed",
+    ),
+    Filter.INVERTER_VOLTAGE: (
+        "Inverter voltages",
+        "Power stages within {max_voltage_spread:g} V",
+        "unequal inverter voltages",
+    ),
+    Filter.TRACKER_POSITION: (
+        "Tracker position",
+        "Within {max_tracker_error:g}° of the setpoint, over the day",
+        "a tracker off its setpoint",
+    ),
+    Filter.TRACKER_SETPOINT: (
+        "Tracker setpoint",
+        "Within {max_setpoint_error:g}° of the site's, over the day",
+        "a tracker setpoint unlike the site's",
+    ),
+    Filter.NO_OUTPUT: ("No output", "At least {min_output:g}% of the power expected", "a lack of output"),
+    Filter.FIELD_HEALTH: (
+        "Field health",
+        "Noon current at least {min_field_health:g}% of the site mean",
+        "low field health",
+    ),
+    Filter.CLEAR_TIME: ("Clear time", "At least {min_clear_hours:g} h left in the unit's day", "too little clear time"),
+}
+FILTER = {step.key: name for step, (name, _, _) in _FILTERS.items()}
+REMOVED_BY = {step.key: cause for step, (_, _, cause) in _FILTERS.items()}
+
+
+def filter_rules(filters: Filters) -> dict[str, str]:
+    against = ", against clear sky" if filters.clear_sky == "ramp" else ""
+    return {step.key: rule.format(**vars(filters), against=against) for step, (_, rule, _) in _FILTERS.items()}
+
+
+def level_name(basis: str) -> str:
+    return "DC Performance" if basis == "dc" else "AC ratio"

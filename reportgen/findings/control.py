@@ -1,0 +1,76 @@
+"""Shewhart charts of the plant's daily level, and of the mean of the monitored modules."""
+
+from dataclasses import dataclass
+from datetime import timedelta
+from typing import Literal
+
+import numpy as np
+
+from reportgen.arrays import Days, Floats, Mask, nan_mean
+from reportgen.findings.history import History
+from reportgen.findings.period import Period
+from reportgen.stats.control import individuals_baseline, weco_marks, xbar_baseline
+
+_YEAR = timedelta(days=365)
+_SHOWN = timedelta(days=182)
+_LEAST_BASELINE = 20  # points; with fewer, the limits are trial limits from the period too
+_LEAST_POINTS = 8
+
+
+@dataclass(frozen=True)
+class ControlChart:
+    """`sigma` is that of each point. `marks` is [rule, point]; `marked` counts each rule's marks in the period."""
+
+    kind: Literal["individuals", "xbar"]
+    baseline: Period
+    baseline_points: int
+    trial: bool
+    centre: float
+    days: Days
+    values: Floats
+    sigma: Floats
+    marks: Mask
+    points: int
+    points_marked: int
+    marked: tuple[int, ...]
+
+
+def control_charts(history: History, period: Period) -> tuple[ControlChart, ...]:
+    charts = [_chart(history, period, history.level(history.plant)[:, None])]
+    if history.project.monitored.sum() > 1:
+        charts.append(_chart(history, period, history.level(history.sums[:, history.project.monitored])))
+    return tuple(chart for chart in charts if chart)
+
+
+def _chart(history: History, period: Period, samples: Floats) -> ControlChart | None:
+    """`samples` is [day, member]. One member gives an individuals chart, and several an X̄ chart."""
+    single = samples.shape[1] == 1
+    sizes = (~np.isnan(samples)).sum(axis=1)
+    usable = sizes >= (1 if single else 2)
+    days, samples, sizes = history.days[usable], samples[usable], sizes[usable]
+    fitted = Period(period.first - _YEAR, period.first - timedelta(days=1)).covers(days)
+    if trial := bool(fitted.sum() < _LEAST_BASELINE):
+        fitted |= period.covers(days)
+    if fitted.sum() < _LEAST_POINTS or not period.covers(days).any():
+        return None
+    baseline = individuals_baseline(samples[fitted, 0]) if single else xbar_baseline(samples[fitted])
+    if baseline.sigma <= 0:
+        return None
+    values, sigma = nan_mean(samples), baseline.sigma / np.sqrt(sizes)
+    marks = weco_marks((values - baseline.centre) / sigma)
+    shown = days >= np.datetime64(min(period.first, period.last - _SHOWN))
+    in_period = marks[:, period.covers(days)]
+    return ControlChart(
+        kind="individuals" if single else "xbar",
+        baseline=Period(*days[fitted][[0, -1]].tolist()),
+        baseline_points=int(fitted.sum()),
+        trial=trial,
+        centre=baseline.centre,
+        days=days[shown],
+        values=values[shown],
+        sigma=sigma[shown],
+        marks=marks[:, shown],
+        points=in_period.shape[1],
+        points_marked=int(in_period.any(axis=0).sum()),
+        marked=tuple(in_period.sum(axis=1).tolist()),
+    )

@@ -1,0 +1,101 @@
+"""The days that a report covers."""
+
+import re
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+import numpy as np
+
+from reportgen.arrays import Days, Mask
+from reportgen.errors import InputError
+from reportgen.ingest.record import Record
+
+_DAY = timedelta(days=1)
+_AFTERNOON = 15  # data that reaches this hour of a month's last day completes the month
+_FURTHEST = timedelta(days=5 * 366)  # outside the record: beyond this, the date is a slip
+
+
+@dataclass(frozen=True)
+class Period:
+    """Both days are included."""
+
+    first: date
+    last: date
+
+    @classmethod
+    def month_of(cls, day: date) -> "Period":
+        first = day.replace(day=1)
+        return cls(first, (first + 31 * _DAY).replace(day=1) - _DAY)
+
+    @property
+    def is_month(self) -> bool:
+        return self == Period.month_of(self.first)
+
+    @property
+    def days(self) -> int:
+        return (self.last - self.first).days + 1
+
+    @property
+    def key(self) -> str:
+        """For file names."""
+        return f"{self.first:%Y-%m}" if self.is_month else f"{self.first}-to-{self.last}"
+
+    @property
+    def previous(self) -> "Period":
+        """The month before a month, or else as many days just before."""
+        last = self.first - _DAY
+        return Period.month_of(last) if self.is_month else Period(self.first - self.days * _DAY, last)
+
+    @property
+    def year_earlier(self) -> "Period":
+        if self.is_month:
+            return Period.month_of(self.first.replace(year=self.first.year - 1))
+        return Period(self.first - 365 * _DAY, self.last - 365 * _DAY)
+
+    def covers(self, days: Days) -> Mask:
+        return (days >= np.datetime64(self.first)) & (days <= np.datetime64(self.last))
+
+    def rows(self, days: Days) -> slice:
+        """Its place among sorted days."""
+        start, stop = np.searchsorted(days, [np.datetime64(self.first), np.datetime64(self.last) + 1])
+        return slice(int(start), int(stop))
+
+
+def asked_period(month: str | None, first: date | None, last: date | None) -> Period | None:
+    """The period that the arguments name, or None for the default."""
+    if month is not None and (first or last):
+        raise InputError("Give --month, or --from and --to, but not both.")
+    if month is not None:
+        if not (found := re.fullmatch(r"((?:19|2\d)\d\d)-(0?[1-9]|1[0-2])", month.strip())):
+            raise InputError(f'"{month}" is not a month. Write it as YYYY-MM, such as 2024-06.')
+        return Period.month_of(date(int(found[1]), int(found[2]), 1))
+    if first is None and last is None:
+        return None
+    if first is None or last is None:
+        raise InputError("A date range needs both --from and --to.")
+    if last < first:
+        raise InputError(f"--to {last} is before --from {first}. Swap them.")
+    return Period(first, last)
+
+
+def choose_period(record: Record, asked: Period | None) -> Period:
+    """By default, the last month that has output data and whose end the data reaches."""
+    moments = record.output_moments
+    start, end = (record.local(int(moment)) for moment in moments[[0, -1]])
+    if asked is None:
+        latest = Period.month_of(end.date())
+        midnight = record.midnights(np.array([latest.first], "M8[D]"))[0]
+        if _reaches_end(record, latest) or moments[0] >= midnight:
+            return latest
+        return Period.month_of(record.local(int(moments[moments < midnight][-1])).date())
+    if asked.last < start.date() or asked.first < start.date() - _FURTHEST or asked.last > end.date() + _FURTHEST:
+        raise InputError(
+            f"The data runs from {start:%Y-%m-%d} to {end:%Y-%m-%d}, and the period asked for is {asked.first} "
+            f"to {asked.last}. Choose a period within the data."
+        )
+    return asked
+
+
+def _reaches_end(record: Record, period: Period) -> bool:
+    end = record.local(int(record.output_moments[-1]))
+    return (end.date(), end.hour) >= (period.last, _AFTERNOON)

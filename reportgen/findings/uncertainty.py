@@ -1,0 +1,29 @@
+"""The uncertainty that every unit shares, and that more units or more days cannot reduce."""
+
+import math
+from dataclasses import dataclass
+
+from reportgen.findings.history import History
+
+
+@dataclass(frozen=True)
+class Budget:
+    """In percent. `parts` and `standard` are standard uncertainties; `expanded` is twice that, for about 95%."""
+
+    parts: dict[str, float]
+    standard: float
+    expanded: float
+    assumed_losses: dict[str, float]
+
+
+def budget(history: History, *, single_modules: bool | None = None) -> Budget:
+    """For monitored modules, which have no wiring or mismatch loss, or for arrays. By default, for the plant."""
+    project = history.project
+    single = bool(project.monitored.all()) if single_modules is None else single_modules
+    losses = project.assumed_losses(single_module=single, soiling_measured=history.ledger.setup.soiling_measured)
+    stated = {name: value for name, value in project.settings.uncertainty if value is not None}
+    if single:
+        stated = {name: value for name, value in stated.items() if name not in ("wiring", "mismatch")}
+    parts = dict.fromkeys(stated, 0.0) | {name: loss / 2 for name, loss in losses.items()} | stated
+    standard = math.hypot(*parts.values())
+    return Budget(parts, standard, 2 * standard, losses)
