@@ -21,7 +21,7 @@ format: $(READY)
 	$(BIN)/ruff format .
 
 wheel-check: $(READY)
-	PYTHON=$(BIN)/python bash .ci/check-wheel
+	bash .ci/check-wheel
 
 benchmark: $(READY)
 	$(BIN)/python benchmarks/scale.py

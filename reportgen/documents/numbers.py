@@ -58,7 +58,7 @@ def p_equals(p: float) -> str:
 
 
 def interval(low: float, high: float, decimals: int = 2) -> str:
-    return f"{signed(low, decimals)} to{_NO_BREAK}{signed(high, decimals)}"
+    return f"{signed(low, decimals)}{_NO_BREAK}to{_NO_BREAK}{signed(high, decimals)}"
 
 
 def day(value: date | None, *, short: bool = False) -> str:

@@ -69,9 +69,10 @@ def filter_use(history: History, period: Period) -> tuple[FilterUse, ...]:
     removed, kept = _hours(history, rows)
     # A filter is answerable for the days that gave a figure; failing those, for any with data.
     counted = units.valid[rows] if units.valid[rows].any() else np.ones_like(units.valid[rows])
-    checked, uses = units.checked[rows][counted], []
+    uses = []
     for step in Filter:
-        coverage = 100 * float(((checked >> step.value) & 1).mean())
+        concerned = counted & ~(project.monitored & (step in (Filter.INVERTER, Filter.INVERTER_VOLTAGE)))
+        coverage = 100 * int(((units.checked[rows][concerned] >> step.value) & 1).sum()) / max(int(concerned.sum()), 1)
         applied, reason = bool(coverage or removed[step]), None
         if not project.settings.filters.uses(step):
             reason = "turned off in [filters]"

@@ -1,6 +1,7 @@
 """Warnings about the data and the settings, each with its fix."""
 
 from collections.abc import Iterator, Sequence
+from datetime import timedelta
 
 import numpy as np
 
@@ -74,7 +75,8 @@ def _thin_period(history: History, period: Period, filters: Sequence[FilterUse],
     if data.record and data.record.last < period.last:
         yield Notice(
             "incomplete_period",
-            f"The data ends on {data.record.last}, before the period does. Run the report again when the rest arrives.",
+            f"There is no data from {data.record.last + timedelta(days=1)} to the period's end. If it is still to come, "
+            "run the report again then.",
         )
     valid_days = int(history.healthy_plant.valid[period.rows(history.days)].sum())
     if (

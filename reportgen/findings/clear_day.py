@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from reportgen.arrays import Floats, known
+from reportgen.arrays import Floats, known, nan_median
 from reportgen.errors import InputError
 from reportgen.findings.account import main_filter
 from reportgen.findings.history import History
@@ -37,10 +37,10 @@ def require_within(day: date | None, period: Period) -> None:
 
 
 def clear_day(history: History, period: Period, day: date | None) -> ClearDay | None:
-    """By default the day that kept the most; in a period that kept nothing, the sunniest. None without irradiance."""
+    """By default the sunniest of the days that kept a fair share. None without irradiance."""
     ledger, rows = history.ledger, period.rows(history.days)
     kept = ledger.units.minutes[rows].sum(axis=1)
-    best = kept if kept.any() else np.nan_to_num(ledger.sensors.insolation[rows]).sum(axis=1)
+    best = np.nan_to_num(nan_median(ledger.sensors.insolation[rows])) * (kept >= 0.4 * kept.max())
     row = rows.start + (int(best.argmax()) if day is None else (day - period.first).days)
     trace, times = ledger.trace, ledger.trace.day == history.days[row]
     if np.isnan(trace.poa[times]).all():

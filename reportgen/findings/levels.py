@@ -10,7 +10,6 @@ from reportgen.arrays import Days, Floats, known, nan_median
 from reportgen.findings.history import History
 from reportgen.findings.period import Period
 from reportgen.findings.sums import Sums
-from reportgen.project.filters import Filter
 
 
 @dataclass(frozen=True)
@@ -100,7 +99,7 @@ def unit_performance(history: History, period: Period, against_peers: Floats) ->
     rows, ledger, project = period.rows(history.days), history.ledger.units, history.project
     hours = ledger.minutes[rows].sum(axis=0) / 60
     health = nan_median(ledger.field_health[rows].T)
-    removed = (ledger.removed[rows, :, Filter.FIELD_HEALTH] > 0).sum(axis=0)
+    removed = (ledger.valid[rows] & ~ledger.healthy[rows]).sum(axis=0)
     return tuple(
         UnitPerformance(
             **figures,

@@ -35,6 +35,7 @@ def build_ledger(record: Record, first: date, last: date) -> Ledger:
 
     chain, reader = _Chain(wiring), WindowReader(record, wiring.limits())
     parts = [chain.run(window) for window in reader.read(days)]
+    by_time = sorted(record.files, key=lambda file: file.first)
     return Ledger(
         days=days,
         units=stack([part[0] for part in parts]),
@@ -42,7 +43,7 @@ def build_ledger(record: Record, first: date, last: date) -> Ledger:
         channels=stack([part[2] for part in parts]),
         trace=stack([part[3] for part in parts]),
         setup=wiring.setup,
-        inputs=tuple(dict.fromkeys(record.project.inputs + tuple(file.fingerprint for file in record.files))),
+        inputs=tuple(dict.fromkeys(record.project.inputs + tuple(file.fingerprint for file in by_time))),
         notices=tuple(reader.notices(end=record.midnights(days)[-1])),
     )
 

@@ -8,7 +8,6 @@ import numpy as np
 from reportgen.arrays import Days, Floats, Ints, Mask
 from reportgen.errors import Notice
 from reportgen.ingest.columns import Channel
-from reportgen.project.filters import Filter
 from reportgen.project.model import InputFile
 
 
@@ -35,9 +34,6 @@ class UnitDays:
     @property
     def valid(self) -> Mask:
         return self.minutes > 0
-
-    def was_checked(self, step: Filter) -> Mask:
-        return (self.checked >> step.value) & 1 > 0
 
 
 @dataclass(frozen=True)

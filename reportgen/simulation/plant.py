@@ -63,6 +63,7 @@ class Plant:
         rng = self.random("units")
         self._quality = 1 + np.where(self.is_monitor, 0.009, 0.004) * rng.standard_normal(len(self.units))
         self._ageing = spec.degradation * (1 + 0.1 * rng.standard_normal(len(self.units)))
+        self._voltage_quality = 1 + 0.003 * self.is_monitor * rng.standard_normal(len(self.units))
         self.faults = tuple(self._completed(fault) for fault in spec.faults)
 
     def random(self, purpose: str, days: Days | None = None) -> np.random.Generator:
@@ -88,7 +89,7 @@ class Plant:
         current = self._quality * (
             1 - (_FIRST_YEAR_LOSS * np.minimum(age * 4, 1) + 0.8 * self._ageing * np.maximum(age - 1, 0)) / 100
         )
-        voltage = 1 - 0.2 * self.spec.degradation * np.maximum(age - 1, 0) / 100 + np.zeros_like(current)
+        voltage = self._voltage_quality * (1 - 0.2 * self.spec.degradation * np.maximum(age - 1, 0) / 100)
         current *= (1 - LOSSES.optical / 100) * np.where(self.is_monitor, 1, 1 - LOSSES.mismatch / 100)
         voltage *= np.where(self.is_monitor, 1, 1 - LOSSES.wiring / 100)
         for fault, batch, during in self.active("weak_batch", days):

@@ -86,7 +86,7 @@ def focus(axes: Axes, values: ArrayLike, include: ArrayLike = (), least: float =
     always = np.asarray(include, float).ravel()
     if len(known):
         low, high = np.quantile(known, [0.05, 0.95], method="nearest")
-        reach = max(2 * (high - low), 2.5 * least)
+        reach = max(0.7 * (high - low), least)
         known = known[(known >= low - reach) & (known <= high + reach)]
     shown = np.concatenate([known, always[np.isfinite(always)]])
     low, high = (shown.min(), shown.max()) if len(shown) else (100.0, 100.0)

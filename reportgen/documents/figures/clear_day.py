@@ -36,5 +36,5 @@ def irradiance(figure: Figure, palette: Palette, day: ClearDay, least: float) ->
     label_lines(axes, [(least, f"{least:g} W/m²", palette.muted)])
     axes.xaxis.set_major_locator(MultipleLocator(2))
     axes.xaxis.set_major_formatter(lambda hour, _: f"{hour % 24:02.0f}:00")
-    axes.set(xlabel="Time at the site", ylabel="Irradiance on the array (W/m²)")
+    axes.set(xlabel="Time at the site", ylabel="Irradiance (W/m²)")
     figure.legend(handles=keys, loc="outside upper left", ncols=3)

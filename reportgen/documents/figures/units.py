@@ -34,7 +34,7 @@ def ranking(figure: Figure, palette: Palette, health: Health) -> None:
         np.array([unit.level for unit in units], float),
     )
     classes, base = _classes(units, len(palette.series)), float(np.median(levels))
-    focus(axes, levels, [100] if health.basis == "dc" else [])
+    focus(axes, levels, [max(levels[0], base - 25), *[100] * (health.basis == "dc")])
     keys, dense = [], len(units) > DENSE
     for name, colour in zip(sorted(set(classes)), palette.series, strict=False):
         members = np.array(classes) == name
@@ -54,7 +54,11 @@ def ranking(figure: Figure, palette: Palette, health: Health) -> None:
         axes.set_xticks(rank, names, **slanted)  # type: ignore[arg-type]
     else:
         axes.set_xlabel("Units, lowest first")
-    figure.legend(handles=keys, loc="outside upper left", ncols=min(len(keys), 4))
+    figure.legend(
+        handles=keys,
+        loc="outside upper left",
+        ncols=len(keys) if sum(len(name) + 5 for name in set(classes)) < 120 else 4,
+    )
 
 
 def heat_map(figure: Figure, palette: Palette, health: Health) -> None:

@@ -7,6 +7,7 @@ from reportgen.documents.vocabulary import GROUPING, REMOVED_BY, level_name
 from reportgen.errors import count, listing
 from reportgen.findings.actions import Action
 from reportgen.findings.health import Health
+from reportgen.findings.history import LEAST_DAYS
 from reportgen.findings.levels import Earlier
 
 
@@ -47,8 +48,10 @@ def _verdict(health: Health) -> str:
     if health.basis == "ac":
         opening = f"The AC output is {percent(level)} of nameplate, inverter included"
     else:
-        who = "The modules" if health.plant_all_units.level == level else "The sound units"
-        opening = f"{who} deliver {percent(level, threshold=100)} of the expected power"
+        who = "The plant delivers" if health.plant_all_units.level == level else "The sound units deliver"
+        opening = f"{who} {percent(level, threshold=100)} of the expected power"
+    if health.plant.valid_days < min(LEAST_DAYS, health.period.days):
+        opening = f"On just {count(health.plant.valid_days, 'valid day')}, t{opening[1:]}"
     if "below_expected" in kinds:
         return f"{opening}, a shortfall larger than the measurement uncertainty."
     if "above_expected" in kinds:

@@ -13,7 +13,7 @@ from reportgen.documents.figures.canvas import draw
 from reportgen.documents.health.summary import Summary
 from reportgen.documents.look import Palette
 from reportgen.findings.health import Health
-from reportgen.findings.levels import Performance
+from reportgen.findings.levels import GroupPerformance, Performance
 from reportgen.findings.ttests import ADVISED_SAMPLE
 from reportgen.findings.uncertainty import budget
 
@@ -33,6 +33,7 @@ def context_of(health: Health, summary: Summary, palette: Palette) -> dict[str, 
     project = health.history.project
     removed = [unit for unit in health.units if unit.field_health_days_removed]
     removed.sort(key=lambda unit: (-unit.field_health_days_removed, unit.field_health or 0))
+    listed = {name for action in health.actions if action.scope != "plant" and action.size for name in action.units}
     return {
         "health": health,
         "summary": summary,
@@ -43,8 +44,9 @@ def context_of(health: Health, summary: Summary, palette: Palette) -> dict[str, 
         "filter_rules": vocabulary.filter_rules(project.settings.filters),
         "advised_sample": ADVISED_SAMPLE,
         "figures": _figures(health, palette) if health.status != "no_data" else _figures_of_data(health, palette),
+        "low_units": [unit for unit in health.units if unit.id in listed],
         "lowest_units": _lowest(health.units, 10),
-        "rollups": {key: _lowest(groups, 4) for key, groups in health.rollups.items() if len(groups) > 1},
+        "rollups": _rollups(health),
         "removed_units": Excerpt(removed[:30], len(removed)),
         "heat_map_rows": -(-len(health.units) // units.MOST_ROWS),
     }
@@ -55,6 +57,12 @@ def _lowest(rows: Sequence[Level], most: int) -> Excerpt[Level]:
     return Excerpt(ranked if len(ranked) <= most + 2 else ranked[:most], len(ranked))
 
 
+def _rollups(health: Health) -> dict[str, Excerpt[GroupPerformance]]:
+    """Without a grouping that has one group, or that splits the units just as a later one does."""
+    distinct = {grouping.of_unit.tobytes(): grouping.key for grouping in health.history.groupings}.values()
+    return {key: _lowest(groups, 4) for key, groups in health.rollups.items() if len(groups) > 1 and key in distinct}
+
+
 def _figures_of_data(health: Health, palette: Palette) -> dict[str, Markup]:
     """Those that can be drawn for a period without a valid day."""
     figures, name = {}, vocabulary.level_name(health.basis)
@@ -63,7 +71,7 @@ def _figures_of_data(health: Health, palette: Palette) -> dict[str, Markup]:
     if health.clear_day:
         least = health.history.project.settings.filters.min_irradiance
         alt = "Irradiance through one day, with the times kept shaded"
-        figures["clear_day"] = draw(clear_day.irradiance, palette, health.clear_day, least, height=58, alt=alt)
+        figures["clear_day"] = draw(clear_day.irradiance, palette, health.clear_day, least, height=50, alt=alt)
     return figures
 
 
@@ -73,7 +81,7 @@ def _figures(health: Health, palette: Palette) -> dict[str, Markup]:
         figures["ratios"] = draw(trend.ratios, palette, health, height=46, alt="Power, current and voltage by month")
     if sum(unit.level is not None for unit in health.units) > 1:
         figures["ranking"] = draw(units.ranking, palette, health, height=60, alt=f"The units, ranked by {name}")
-        height = min(22 + 4.5 * len(health.units), 78)
+        height = min(22 + 4.5 * len(health.units), 66)
         figures["heat_map"] = draw(units.heat_map, palette, health, height=height, alt=f"{name} by unit and day")
         if len(placed := [unit for unit in health.units if unit.latitude is not None]) > 1:
             wide, tall = np.ptp(units.ground_positions(placed), axis=0)

@@ -1,0 +1,38 @@
+import logging
+from datetime import date
+
+import pytest
+from hypothesis import settings
+
+import reportgen
+from helpers import Bench
+from reportgen.simulation.spec import Fault, PlantSpec
+from reportgen.simulation.writer import simulate
+
+settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=60)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def strict(monkeypatch, caplog):
+    """A bug shows as its traceback, and a logged warning (which is all that WeasyPrint gives) fails the test."""
+    monkeypatch.setenv("REPORTGEN_DEBUG", "1")
+    yield
+    logged = [record for record in caplog.get_records("call") if record.levelno >= logging.WARNING]
+    assert not [record.getMessage() for record in logged if record.name.startswith("weasyprint")]
+
+
+@pytest.fixture
+def bench(tmp_path):
+    return Bench(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def hundred(tmp_path_factory):
+    """The health of 100 simulated combiners and 16 monitors, with a weak batch and an open string."""
+    faults = (
+        Fault(kind="weak_batch", target="D", size=4),
+        Fault(kind="open_string", target="CB037", start=date(2025, 11, 20)),
+    )
+    spec = PlantSpec(start=date(2023, 11, 1), months=26, interval=30, format="parquet", faults=faults)
+    return reportgen.analyse(reportgen.load_project(simulate(spec, tmp_path_factory.mktemp("hundred"))))
