@@ -78,11 +78,11 @@ def _thin_period(history: History, period: Period, filters: Sequence[FilterUse],
             f"There is no data from {data.record.last + timedelta(days=1)} to the period's end. If it is still to come, "
             "run the report again then.",
         )
-    valid_days = int(history.healthy_plant.valid[period.rows(history.days)].sum())
-    if (
-        valid_days >= min(_FEW_DAYS, max(period.days / 6, LEAST_DAYS))
-        or not data.kept_hours + filters[Filter.SLOPE].removed
-    ):
+    # Monitored modules never clip, so their days would hide a want of days in the rest.
+    arrays = ~history.project.monitored | history.project.monitored.all()
+    valid_days = int(history.ledger.units.valid[period.rows(history.days)][:, arrays].any(axis=1).sum())
+    enough = min(_FEW_DAYS, max(period.days / 6, LEAST_DAYS))
+    if valid_days >= enough or not data.kept_hours + filters[Filter.SLOPE].removed:
         return
     message = f"{'Only ' + count(valid_days, 'day') if valid_days else 'No day'} passed the filters"
     message += ", so the figures are provisional." if valid_days else "."

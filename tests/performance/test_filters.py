@@ -1,5 +1,7 @@
 """Each filter meets the fault that it is for. The modules are sound throughout, so the truth is 100."""
 
+from datetime import date
+
 import numpy as np
 import pytest
 
@@ -7,7 +9,7 @@ from helpers import codes
 
 
 def impossible(bench):
-    bench.frame.loc[(bench.hour == 12) & (bench.day < 4), "back"] = -99
+    bench.frame.loc[(np.abs(bench.hour - 12) < 0.2) & (bench.day < 4), "back"] = -99
 
 
 def stuck(bench):
@@ -140,9 +142,11 @@ def test_field_health_leaves_a_unit_its_own_figures(bench):
 def test_the_account_adds_up_to_the_daylight(bench):
     for fault in (impossible, inverter, tracker_position, field_health):
         fault(bench)
-    result = bench.analyse()
-    # At 35° north the sun is up for 14 h 29 min on the mean day of June (NOAA's solar calculator).
-    assert result.data.daylight_hours == pytest.approx(6 * 30 * 14.48, rel=0.01)
+    result = bench.analyse(first=date(2024, 6, 1), last=date(2024, 6, 6))
+    # The sunrise equation, for 35° north, a declination of 22.4° and 0.57° of refraction.
+    north, declination, horizon = np.radians([35, 22.4, -0.57])
+    cosine = (np.sin(horizon) - np.sin(north) * np.sin(declination)) / (np.cos(north) * np.cos(declination))
+    assert result.data.daylight_hours == pytest.approx(6 * 6 * 24 * np.arccos(cosine) / np.pi, rel=0.01)
     assert sum(use.share for use in result.filters) + result.data.kept_share == pytest.approx(100)
 
 

@@ -51,6 +51,7 @@ def draw(painter: Callable[..., None], palette: Palette, *data: Any, height: flo
     svg = saved.getvalue()
     # Several figures share a page, so their group ids and their style sheet must go.
     svg = re.sub(r'(?<=<g) id="[^"]*"|<style .*?</style>', "", svg[svg.index("<svg") :], flags=re.DOTALL)
+    svg = re.sub(r"<[^>]*>", lambda tag: re.sub(r' style="([^"]*)"', _as_attributes, tag[0]), svg)
     return Markup(svg.replace("<svg ", f'<svg role="img" aria-label="{escape(alt)}" stroke-linejoin="round" ', 1))
 
 
@@ -130,6 +131,12 @@ def shade_days(axes: Axes, first: Any, last: Any, colour: str, alpha: float = 1)
 def short(name: str, most: int = 22) -> str:
     """A user's name, cut in the middle to fit a figure. The tables print it whole."""
     return name if len(name) <= most else f"{name[: most // 2 - 1]}…{name[-most // 2 :]}"
+
+
+def _as_attributes(style: re.Match[str]) -> str:
+    """WeasyPrint would also read an SVG's style attributes as those of HTML, slowly and with a warning for each."""
+    declarations = [part.partition(":") for part in style[1].split(";") if part.strip()]
+    return "".join(f' {name.strip()}="{value.strip()}"' for name, _, value in declarations)
 
 
 @cache
