@@ -75,8 +75,8 @@ def _thin_period(history: History, period: Period, filters: Sequence[FilterUse],
     if data.record and data.record.last < period.last:
         yield Notice(
             "incomplete_period",
-            f"There is no data from {data.record.last + timedelta(days=1)} to the period's end. If it is still to come, "
-            "run the report again then.",
+            f"There is no data from {data.record.last + timedelta(days=1)} to the period's end. If it is still to "
+            "come, run the report again then.",
         )
     # Monitored modules never clip, so their days would hide a want of days in the rest.
     arrays = ~history.project.monitored | history.project.monitored.all()
