@@ -4,11 +4,10 @@ from collections import defaultdict
 
 import numpy as np
 
-from reportgen.arrays import Ints
 from reportgen.findings.actions import Action
+from reportgen.findings.gathering import gathered
 from reportgen.findings.history import History
 from reportgen.findings.period import Period
-from reportgen.findings.shortfalls import expected_kw
 from reportgen.project.filters import Filter
 
 _LEAST_DEAD_DAYS = 2
@@ -22,8 +21,8 @@ def absences(history: History, period: Period) -> list[Action]:
     # Only the days since a unit last gave a figure count: one that came back needs no visit.
     dead_days &= ~np.logical_or.accumulate(valid[::-1])[::-1]
     dead = (dead_days.sum(axis=0) >= _LEAST_DEAD_DAYS) & dead_days[rows].any(axis=0)
-    power, actions = expected_kw(history, period), []
-    for scope, name, members in _gathered(history, np.flatnonzero(dead)):
+    power, actions = history.expected_kw, []
+    for scope, name, members in gathered(history, np.flatnonzero(dead)):
         since = history.days[dead_days[:, members].any(axis=1).argmax()].item()
         ids = tuple(history.ids[n] for n in members)
         actions.append(Action("no_output", "action", scope, name, ids, -100.0, -float(power[members].sum()), since))
@@ -39,18 +38,3 @@ def absences(history: History, period: Period) -> list[Action]:
             ids = tuple(history.ids[n] for n in silent)
             actions.append(Action("not_judged", "watch", "unit", step.key, ids, None, None, filter=step.key))
     return actions
-
-
-def _gathered(history: History, members: Ints) -> list[tuple[str, str | None, Ints]]:
-    """Units as the plant, as whole circuits, blocks or inverters, and then one by one."""
-    if len(members) == len(history.ids) > 1:
-        return [("plant", None, members)]
-    left, found = np.isin(np.arange(len(history.ids)), members), []
-    for grouping in history.groupings:
-        if grouping.key in ("circuit", "block", "inverter"):
-            for place in np.unique(grouping.of_unit[left & (grouping.of_unit >= 0)]).tolist():
-                group = np.flatnonzero((grouping.of_unit == place) & ~history.project.monitored)
-                if len(group) > 1 and left[group].all():
-                    found.append((grouping.key, grouping.names[place], group))
-                    left[group] = False
-    return [*found, *(("unit", history.ids[n], np.array([n])) for n in np.flatnonzero(left))]

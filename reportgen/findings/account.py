@@ -5,10 +5,10 @@ from datetime import date
 
 import numpy as np
 
-from reportgen.arrays import Ints, known, nan_median, ratio
 from reportgen.findings.history import History
 from reportgen.findings.period import Period
 from reportgen.project.filters import Filter
+from reportgen.stats.arrays import Ints, known, nan_median, ratio
 
 _NEEDS = {
     Filter.ERRANT_SENSOR: "a second irradiance sensor, or the tracker that carries the first",

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Literal
 
+from reportgen.findings.causes import Cause, Signature
+
 Status = Literal["healthy", "watch", "action", "no_data"]
 Severity = Literal["watch", "action"]
 
@@ -17,7 +19,7 @@ class Action:
     `name`. `size` is in percent, and `lost_kw` at standard test conditions; both are negative for a loss.
     """
 
-    kind: Literal["below_expected", "above_expected", "below_peers", "no_output", "not_judged"]
+    kind: Literal["event", "below_expected", "above_expected", "below_peers", "no_output", "not_judged"]
     severity: Severity
     scope: str
     name: str | None
@@ -26,6 +28,13 @@ class Action:
     lost_kw: float | None
     since: date | None = None
     filter: str | None = None  # for not_judged: what removed the units' readings
+    signature: Signature | None = None
+    cause: Cause | None = None
+    count: int | None = None  # of the strings, modules or diodes
+    gradual: bool = False
+    provisional: bool = False
+    lost_kwh: float | None = None  # in the period
+    lost_money: float | None = None
 
     @property
     def key(self) -> tuple[str, str, str | None]:

@@ -127,6 +127,12 @@ def _settings(history: History) -> Iterator[Notice]:
             f"No warranty is given for {listing(bare)}, so the expected level allows for no ageing. "
             "Add its terms in [modules].",
         )
+    if project.settings.light == "ghi":
+        yield Notice(
+            "poa_modelled",
+            "The irradiance on the array is modelled from the horizontal, which widens the uncertainty and adds a "
+            "season of its own.",
+        )
     if any(module.bifaciality for module in project.modules.values()) and not history.ledger.setup.rear_measured:
         yield Notice(
             "rear_irradiance_missing",

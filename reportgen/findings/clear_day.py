@@ -6,11 +6,11 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from reportgen.arrays import Floats, known, nan_median
 from reportgen.errors import InputError
 from reportgen.findings.account import main_filter
 from reportgen.findings.history import History
 from reportgen.findings.period import Period
+from reportgen.stats.arrays import Floats, known, nan_median
 
 
 @dataclass(frozen=True)

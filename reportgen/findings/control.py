@@ -6,9 +6,10 @@ from typing import Literal
 
 import numpy as np
 
-from reportgen.arrays import Days, Floats, Mask, nan_mean
+from reportgen.findings.baselines import baseline_for, windowed
 from reportgen.findings.history import History
 from reportgen.findings.period import Period
+from reportgen.stats.arrays import Days, Floats, Mask, nan_mean
 from reportgen.stats.control import individuals_baseline, weco_marks, xbar_baseline
 
 _YEAR = timedelta(days=365)
@@ -25,6 +26,7 @@ class ControlChart:
     baseline: Period
     baseline_points: int
     trial: bool
+    window: Literal["day", "week"]
     centre: float
     days: Days
     values: Floats
@@ -36,7 +38,7 @@ class ControlChart:
 
 
 def control_charts(history: History, period: Period) -> tuple[ControlChart, ...]:
-    charts = [_chart(history, period, history.level(history.plant)[:, None])]
+    charts = [_chart(history, period, history.steady_level[:, None])]
     if history.project.monitored.sum() > 1:
         charts.append(_chart(history, period, history.level(history.sums[:, history.project.monitored])))
     return tuple(chart for chart in charts if chart)
@@ -44,13 +46,18 @@ def control_charts(history: History, period: Period) -> tuple[ControlChart, ...]
 
 def _chart(history: History, period: Period, samples: Floats) -> ControlChart | None:
     """`samples` is [day, member]. One member gives an individuals chart, and several an X̄ chart."""
-    single = samples.shape[1] == 1
+    project, single = history.project, samples.shape[1] == 1
+    starts, samples = windowed(project, history.days, samples)
     sizes = (~np.isnan(samples)).sum(axis=1)
     usable = sizes >= (1 if single else 2)
-    days, samples, sizes = history.days[usable], samples[usable], sizes[usable]
+    days, samples, sizes = history.days[starts][usable], samples[usable], sizes[usable]
     fitted = Period(period.first - _YEAR, period.first - timedelta(days=1)).covers(days)
-    if trial := bool(fitted.sum() < _LEAST_BASELINE):
-        fitted |= period.covers(days)
+    chosen = baseline_for(project, None, period.last)
+    since = days >= np.datetime64(chosen.first if chosen else history.days[0])
+    fixed = bool(chosen and chosen.last)
+    fitted = Period(chosen.first, chosen.last).covers(days) if chosen and chosen.last else fitted & since
+    if trial := bool(not fixed and fitted.sum() < _LEAST_BASELINE):
+        fitted |= period.covers(days) & since
     if fitted.sum() < _LEAST_POINTS or not period.covers(days).any():
         return None
     baseline = individuals_baseline(samples[fitted, 0]) if single else xbar_baseline(samples[fitted])
@@ -65,6 +72,7 @@ def _chart(history: History, period: Period, samples: Floats) -> ControlChart | 
         baseline=Period(*days[fitted][[0, -1]].tolist()),
         baseline_points=int(fitted.sum()),
         trial=trial,
+        window=project.settings.alarm.window,
         centre=baseline.centre,
         days=days[shown],
         values=values[shown],

@@ -9,16 +9,21 @@ from reportgen.findings import levels
 from reportgen.findings.absences import absences
 from reportgen.findings.account import DataUse, FilterUse, data_use, filter_use
 from reportgen.findings.actions import Action, Status, by_lost_power, status_of
+from reportgen.findings.capacity import capacity_notice, misfits
 from reportgen.findings.cautions import cautions
 from reportgen.findings.clear_day import ClearDay, clear_day, require_within
 from reportgen.findings.control import ControlChart, control_charts
-from reportgen.findings.degradation import LEAST_MONTHS, Degradation, degradation
+from reportgen.findings.degradation import Degradation, degradation
+from reportgen.findings.event_actions import event_actions
+from reportgen.findings.events import Event, find_events, in_period
 from reportgen.findings.history import History, read_history
 from reportgen.findings.lifetime import Outlook, outlook
-from reportgen.findings.peers import Gaps, gaps_to_peers, mean_gap
+from reportgen.findings.peers import gaps_to_peers, mean_gap
 from reportgen.findings.period import Period
 from reportgen.findings.provenance import Provenance, SiteFacts, provenance, site_facts
+from reportgen.findings.sensors import SensorDrift, drift_notice, sensor_drifts
 from reportgen.findings.shortfalls import peer_shortfalls, plant_shortfall
+from reportgen.findings.trend import trend_notices
 from reportgen.findings.ttests import Tests, period_tests
 from reportgen.findings.uncertainty import Budget, budget
 from reportgen.project.model import Project
@@ -43,7 +48,9 @@ class Health:
     actions: tuple[Action, ...]
     previous_actions: tuple[Action, ...]
     warnings: tuple[Notice, ...]
-    events: tuple[()]
+    events: tuple[Event, ...]
+    recovered: tuple[Event, ...]  # in the period, whenever they began
+    sensors: tuple[SensorDrift, ...]
     degradation: Degradation | None
     tests: Tests | None
     lifetime: Outlook
@@ -71,12 +78,22 @@ def analyse_health(project: Project, asked: Period | None, day: date | None = No
 def health_of(history: History, period: Period, day: date | None = None) -> Health:
     """The history must end with the period."""
     plant, gaps = levels.plant_performance(history, period), gaps_to_peers(history)
-    actions = _actions(history, period, gaps)
-    filters, data, rate = filter_use(history, period), data_use(history, period), degradation(history)
-    warnings = cautions(history, period, filters, data)
-    if rate is None:
-        message = f"A degradation rate needs {LEAST_MONTHS} months of record, or season would pass for ageing."
-        warnings.append(Notice("short_record", message))
+    events, wrong_size, drifts = find_events(history, gaps, period), misfits(history, gaps), sensor_drifts(history)
+    rate = degradation(history, {event.unit for event in events if event.unit is not None}, drifts)
+    filters, data = filter_use(history, period), data_use(history, period)
+    warnings = [
+        *drift_notice(drifts),
+        *cautions(history, period, filters, data),
+        *capacity_notice(history, wrong_size),
+        *trend_notices(rate),
+    ]
+
+    def actions_in(days: Period) -> tuple[Action, ...]:
+        found = event_actions(history, events, days.last) + plant_shortfall(history, days, events)
+        found += peer_shortfalls(history, days, gaps, events, wrong_size) + absences(history, days)
+        return by_lost_power(found)
+
+    actions = actions_in(period)
     return Health(
         schema=SCHEMA,
         status=status_of(actions, plant.valid_days),
@@ -89,9 +106,11 @@ def health_of(history: History, period: Period, day: date | None = None) -> Heal
         previous=levels.earlier(history, period.previous, plant),
         year_earlier=levels.earlier(history, period.year_earlier, plant),
         actions=actions,
-        previous_actions=_actions(history, period.previous, gaps),
+        previous_actions=actions_in(period.previous),
         warnings=tuple(warnings),
-        events=(),
+        events=in_period(events, period),
+        recovered=tuple(event for event in events if event.end and event.end >= period.first),
+        sensors=drifts,
         degradation=rate,
         tests=period_tests(history, period),
         lifetime=outlook(history, period.last),
@@ -106,8 +125,3 @@ def health_of(history: History, period: Period, day: date | None = None) -> Heal
         provenance=provenance(history),
         history=history,
     )
-
-
-def _actions(history: History, period: Period, gaps: Gaps) -> tuple[Action, ...]:
-    found = plant_shortfall(history, period) + peer_shortfalls(history, period, gaps) + absences(history, period)
-    return by_lost_power(found)

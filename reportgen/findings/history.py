@@ -4,16 +4,20 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
-from reportgen.arrays import Days, Floats, Ints
+from reportgen.findings.balance import completed, weighted_mean
 from reportgen.findings.period import Period, choose_period
 from reportgen.findings.sums import Sums
 from reportgen.ingest.record import open_record
 from reportgen.performance.build import build_ledger, require_inputs
 from reportgen.performance.ledger import Ledger
 from reportgen.project.model import Project
+from reportgen.stats.arrays import Days, Floats, Ints, nan_median, nan_quantile, ratio
 
 GROUPINGS = ("module", "bin", "batch", "circuit", "block", "inverter")
+_CLEAR = 0.92  # of the clearest days around
+RATIOS = ("pr_pmp", "pr_imp", "pr_vmp")
 LEAST_DAYS = 3  # fewer valid days than this give no firm figure for a period
 
 
@@ -76,6 +80,50 @@ class History:
             if places:
                 found.append(Grouping(key, tuple(places), np.array([places.get(label, -1) for label in labels])))
         return tuple(found)
+
+    @cached_property
+    def expected_kw(self) -> Floats:
+        """Each unit's power at standard test conditions on the last day, after the assumed losses and ageing."""
+        allowance = self.project.allowance(self.days[-1:], soiling_measured=self.ledger.setup.soiling_measured)
+        return self.project.capacity / 1000 * allowance[0]
+
+    @cached_property
+    def unit_ratios(self) -> dict[str, Floats]:
+        """[day, unit], by name."""
+        return {name: getattr(self.sums, name) for name in RATIOS}
+
+    @cached_property
+    def completed(self) -> dict[str, Floats]:
+        """The same, with a stand-in for each unit that has no figure on a day when others have."""
+        capacity = self.project.capacity
+        return {name: completed(level, capacity, self.month_of_day) for name, level in self.unit_ratios.items()}
+
+    @cached_property
+    def steady(self) -> dict[str, Floats]:
+        """[day]: the plant's ratios, whichever units have a figure."""
+        weights = self.project.capacity[:, None]
+        return {name: weighted_mean(self.unit_ratios[name], self.completed[name], weights)[:, 0] for name in RATIOS}
+
+    @cached_property
+    def steady_level(self) -> Floats:
+        """[day]: the same for the figure that the charts follow."""
+        if not self.is_dc:
+            return self.steady["pr_pmp"]
+        weights = self.project.capacity * self.ledger.units.valid.any(axis=0)
+        allowance = self.project.allowance(self.days, soiling_measured=self.ledger.setup.soiling_measured)
+        return ratio(self.steady["pr_pmp"] * weights.sum(), allowance @ weights)
+
+    @cached_property
+    def clear_days(self) -> Floats:
+        """[day, sensor]: each reading against the clear sky's, without the days of smooth haze or overcast."""
+        clearness = self.ledger.sensors.clearness
+        around = sliding_window_view(np.pad(clearness, ((20, 20), (0, 0)), constant_values=np.nan), 41, axis=0)
+        return np.where(clearness >= _CLEAR * nan_quantile(around, 0.8), clearness, np.nan)
+
+    @cached_property
+    def clearness(self) -> Floats:
+        """[day]: the median of the sensors."""
+        return nan_median(self.clear_days)
 
     def level(self, sums: Sums) -> Floats:
         """The figure that the charts follow: DC Performance or, with AC data alone, the AC ratio."""

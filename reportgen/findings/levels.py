@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from reportgen.arrays import Days, Floats, known, nan_median
 from reportgen.findings.history import History
 from reportgen.findings.period import Period
 from reportgen.findings.sums import Sums
+from reportgen.stats.arrays import Days, Floats, known, nan_median
 
 
 @dataclass(frozen=True)

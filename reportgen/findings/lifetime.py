@@ -6,9 +6,9 @@ from typing import Literal
 
 import numpy as np
 
-from reportgen.arrays import Floats
 from reportgen.findings.history import History
 from reportgen.project.warranty import DAYS_PER_YEAR
+from reportgen.stats.arrays import Floats
 from reportgen.stats.weibull import Weibull
 
 _HORIZON = 15  # years

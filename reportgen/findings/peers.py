@@ -6,8 +6,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from reportgen.arrays import Floats, Ints, nan_median, ratio
 from reportgen.findings.history import History
+from reportgen.stats.arrays import Floats, Ints, nan_median, ratio
 
 _LEAST_AT_STATION = 5
 

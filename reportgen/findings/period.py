@@ -6,9 +6,9 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from reportgen.arrays import Days, Mask
 from reportgen.errors import InputError
 from reportgen.ingest.record import Record
+from reportgen.stats.arrays import Days, Mask
 
 _DAY = timedelta(days=1)
 _AFTERNOON = 15  # data that reaches this hour of a month's last day completes the month

@@ -19,6 +19,7 @@ class SiteFacts:
     timezone: str
     commissioned: date | None
     mount: str
+    currency: str
     capacity_kw: float
     modules: int
     units: dict[str, int]  # how many of each kind
@@ -49,6 +50,8 @@ def provenance(history: History) -> Provenance:
     # Addresses and folders bear on no figure, and a report travels.
     private = {"email", "report", "equipment", "data"}
     used = settings.model_dump(mode="json", by_alias=True, exclude=private)
-    changes = settings.model_dump(mode="json", exclude=private | {"site", "modules", "exclude"}, exclude_defaults=True)
+    changes = settings.model_dump(
+        mode="json", exclude=private | {"site", "modules", "exclude", "baseline"}, exclude_defaults=True
+    )
     changed = {f"{table}.{key}": value for table, keys in changes.items() for key, value in keys.items()}
     return Provenance(__version__, used, changed, history.ledger.inputs)

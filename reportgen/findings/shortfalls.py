@@ -1,50 +1,76 @@
 """Levels that are low in a period, however long they have been so: the plant's, a group's or a unit's."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy.special import ndtri
 
-from reportgen.arrays import Floats, Ints, Mask
 from reportgen.findings.actions import Action, Severity
+from reportgen.findings.capacity import Misfit
+from reportgen.findings.causes import Cause, frosty, signature_of
+from reportgen.findings.events import Event
 from reportgen.findings.history import LEAST_DAYS, History
-from reportgen.findings.levels import plant_performance
 from reportgen.findings.peers import Gaps, mean_gap
 from reportgen.findings.period import Period
 from reportgen.findings.uncertainty import budget
+from reportgen.stats.arrays import Floats, Ints, Mask, known, nan_median, ratio
 
 LEAST_GAP = 2.5  # percent: the source method's field-health limit
 SERIOUS_GAP = 5.0
 _LEAST_GROUP = 3
+_SNOW_LOSS = 15.0  # points, on the worst days
 _FALSE_FLAGS = 0.01  # the chance that any of the units of a healthy plant is flagged
 _IMPLAUSIBLE = 110.0  # DC Performance; new modules that beat their warranty reach about 105
 
 
-def plant_shortfall(history: History, period: Period) -> list[Action]:
-    """The plant against its expected level, which only the uncertainty budget can judge."""
-    plant = plant_performance(history, period)
-    if plant.dc_performance is None:
+def plant_shortfall(history: History, period: Period, events: Sequence[Event]) -> list[Action]:
+    """The plant against its expected level, which only the uncertainty budget can judge. Events' losses are left out."""
+    rows, plant = period.rows(history.days), history.healthy_plant
+    energy = plant.energy.copy()
+    for event in (event for event in events if event.unit is None):
+        energy[event.rows] -= event.size / 100 * plant.energy_modelled[event.rows]
+    valid = plant.valid[rows]
+    if not (history.is_dc and valid.any()):
         return []
-    size, standard = plant.dc_performance - 100, max(budget(history).standard, 0.5)
-    if plant.dc_performance > max(_IMPLAUSIBLE, 100 + 3 * standard):
-        return [Action("above_expected", "watch", "plant", None, (), size, None)]
+    daily = 100 * ratio(energy[rows], plant.energy_modelled[rows]) - 100
+    size, standard = (
+        float(100 * energy[rows].sum() / plant.energy_modelled[rows].sum() - 100),
+        max(budget(history).standard, 0.5),
+    )
+    measured = float(plant[rows].total().dc_performance) - 100
+    if measured > max(_IMPLAUSIBLE - 100, 3 * standard):
+        return [Action("above_expected", "watch", "plant", None, (), measured, None)]
     if size >= -2 * standard:
         return []
+    worst = daily < min(-_SNOW_LOSS, size)
+    snow = np.nanmax(daily) > size / 2 and frosty(history, np.arange(rows.start, rows.stop)[worst])
     # Without warranty terms the expected level allows for no ageing, and an old plant must fall short of it.
-    firm = size < -3 * standard and plant.valid_days >= LEAST_DAYS and history.project.warranted
-    lost = size / 100 * float(expected_kw(history, period).sum())
-    return [Action("below_expected", "action" if firm else "watch", "plant", None, (), size, lost)]
+    firm = max(size, np.nanmedian(daily)) < -3 * standard and valid.sum() >= LEAST_DAYS and history.project.warranted
+    lost = size / 100 * float(history.expected_kw.sum())
+    severity: Severity = "action" if firm and not snow else "watch"
+    return [Action("below_expected", severity, "plant", None, (), size, lost, cause="snow" if snow else None)]
 
 
-def peer_shortfalls(history: History, period: Period, gaps: Gaps) -> list[Action]:
-    """Groups that lie clear below the rest, then single units that are low even for their group."""
-    rows = period.rows(history.days)
-    gap = mean_gap(history, gaps.power, rows)
+def peer_shortfalls(
+    history: History, period: Period, gaps: Gaps, events: Sequence[Event], misfits: Sequence[Misfit]
+) -> list[Action]:
+    """Groups that lie clear below the rest, then single units that are low even for their group, beyond their events."""
+    rows, standing = period.rows(history.days), gaps.power.copy()
+    for event in (event for event in events if event.unit is not None):
+        standing[event.rows, event.unit] -= event.size
+    gap = mean_gap(history, standing, rows)
+    current, voltage = mean_gap(history, gaps.current, rows), mean_gap(history, gaps.voltage, rows)
     judged = (~np.isnan(gaps.power[rows])).sum(axis=0) >= LEAST_DAYS
-    power, actions = expected_kw(history, period), []
+    power, actions = history.expected_kw, []
+    misfit = {found.unit for found in misfits}
 
     def action(scope: str, name: str, members: Ints, size: float) -> Action:
         ids = tuple(history.ids[n] for n in members)
         lost = size / 100 * float(power[members].sum())
-        return Action("below_peers", severity_of(history, members, size), scope, name, ids, size, lost)
+        signature = signature_of(known(nan_median(current[members])), known(nan_median(voltage[members])))
+        cause: Cause | None = "capacity_mismatch" if misfit >= set(members.tolist()) else None
+        severity = severity_of(history, members, size)
+        return Action("below_peers", severity, scope, name, ids, size, lost, signature=signature, cause=cause)
 
     while group := _lowest_group(history, gap, judged, power):
         actions.append(action(*group))
@@ -61,12 +87,6 @@ def severity_of(history: History, members: Ints, size: float) -> Severity:
     """A loss is worth a visit at 5%, or at about one whole string if that is less."""
     strings = history.project.units[members[0]].strings if len(members) == 1 else 1
     return "action" if -size >= min(SERIOUS_GAP, 80 / strings) else "watch"
-
-
-def expected_kw(history: History, period: Period) -> Floats:
-    """Each unit's power at standard test conditions, after the assumed losses and on its warranty line."""
-    project, day = history.project, np.array([period.last], "M8[D]")
-    return project.capacity / 1000 * project.allowance(day, soiling_measured=history.ledger.setup.soiling_measured)[0]
 
 
 def _outlier_limit(deviations: Floats) -> float:

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array
 
-from reportgen.arrays import Floats, Ints, Mask, ratio
 from reportgen.performance.ledger import UnitDays
+from reportgen.stats.arrays import Floats, Ints, Mask, ratio
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,10 @@ from typing import Literal
 
 import numpy as np
 
-from reportgen.arrays import Floats
-from reportgen.findings.history import History
+from reportgen.findings.history import RATIOS, History
 from reportgen.findings.period import Period
 from reportgen.findings.uncertainty import budget
+from reportgen.stats.arrays import Floats
 from reportgen.stats.ttest import below, power
 
 ALPHA = 0.05
@@ -58,12 +58,24 @@ def period_tests(history: History, period: Period) -> Tests | None:
         sample, sums = "units", units[~monitored]
     else:
         sample, sums = "days", days.total(axis=1)
-    plain = [mean_test(name, getattr(sums, name), 100) for name in ("pr_pmp", "pr_imp", "pr_vmp")]
+    plain = [mean_test(name, getattr(sums, name), 100) for name in RATIOS]
     if not plain[0]:
         return None
     shared = budget(history, single_modules=sample == "modules" or None).standard
     expected = mean_test("dc_performance", sums.dc_performance, 100, shared)
     return Tests(sample, plain[0].n, power(plain[0].n), tuple(filter(None, plain)), expected)
+
+
+def shift_tests(history: History, before: slice, after: slice) -> tuple[MeanTest, ...]:
+    """Paired tests of each unit's change between two spans of days. For a lone unit, of its days after."""
+    first, second = (history.sums[rows].total(axis=0) for rows in (before, after))
+    monitored, both = history.project.monitored, first.valid & second.valid
+    sample = both & monitored if (both & monitored).sum() > 1 else both
+    if sample.sum() < 2:
+        first, second, sample = history.plant[before].total(), history.plant[after], history.plant.valid[after]
+    names = RATIOS if history.is_dc else RATIOS[:1]
+    tests = (mean_test(name, (getattr(second, name) - getattr(first, name))[sample], 0) for name in names)
+    return tuple(filter(None, tests))
 
 
 def mean_test(quantity: str, values: Floats, reference: float, shared: float = 0.0) -> MeanTest | None:

@@ -22,6 +22,10 @@ def budget(history: History, *, single_modules: bool | None = None) -> Budget:
     single = bool(project.monitored.all()) if single_modules is None else single_modules
     losses = project.assumed_losses(single_module=single, soiling_measured=history.ledger.setup.soiling_measured)
     stated = {name: value for name, value in project.settings.uncertainty if value is not None}
+    if project.settings.light != "ghi":
+        del stated["transposition"]
+    if project.settings.model.reflects:
+        stated.setdefault("optical", project.settings.losses.optical / 2)  # modelled, but no better known
     if single:
         stated = {name: value for name, value in stated.items() if name not in ("wiring", "mismatch")}
     parts = dict.fromkeys(stated, 0.0) | {name: loss / 2 for name, loss in losses.items()} | stated

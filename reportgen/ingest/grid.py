@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
-from reportgen.arrays import Floats, Ints
 from reportgen.ingest.streams import Stream
+from reportgen.stats.arrays import Floats, Ints
 
 HOUR = 3600
 _DAY = 86_400

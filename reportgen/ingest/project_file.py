@@ -6,8 +6,10 @@ import os
 import tomllib
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 from reportgen.errors import InputError, suggest
+from reportgen.ingest.module_files import cec_values, pan_values
 from reportgen.ingest.text import decode, find_layout, fold, reading
 from reportgen.project.equipment import Row, build_equipment
 from reportgen.project.model import InputFile, Project, resolve
@@ -19,13 +21,14 @@ def load_project(path: Path) -> Project:
     with reading(path):
         text = decode(path.read_bytes())
     try:
-        settings = validate(Settings, tomllib.loads(text), str(path))
+        keys = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         raise InputError(
             f"{path} is not valid TOML: {error}. Text needs quotes, and a path needs / in place of \\."
         ) from None
 
-    files = [path]
+    files = [path, *_fill_modules(keys, path)]
+    settings = validate(Settings, keys, str(path))
     tables: dict[str, list[Row]] = {}
     for name, table in settings.equipment:
         if isinstance(table, str):
@@ -38,9 +41,10 @@ def load_project(path: Path) -> Project:
     equipment = build_equipment(tables, settings.modules)
 
     ids = [unit.id for unit in equipment.units]
-    for number, exclusion in enumerate(settings.exclude, start=1):
-        for name in sorted(set(exclusion.units or ()) - set(ids)):
-            raise InputError(f'{path}: exclude #{number}: "{name}" is not a unit. {suggest(name, ids)}')
+    for key in ("exclude", "baseline"):
+        for number, span in enumerate(getattr(settings, key), start=1):
+            for name in sorted(set(span.units or ()) - set(ids)):
+                raise InputError(f'{path}: {key} #{number}: "{name}" is not a unit. {suggest(name, ids)}')
     return Project(path, settings, equipment, tuple(fingerprint(file, path) for file in files))
 
 
@@ -49,6 +53,18 @@ def fingerprint(path: Path, project_file: Path) -> InputFile:
         digest = hashlib.file_digest(file, "sha256").hexdigest()
         size = file.tell()
     return InputFile(Path(os.path.relpath(path, project_file.parent)).as_posix(), size, digest)
+
+
+def _fill_modules(keys: dict[str, Any], path: Path) -> list[Path]:
+    """Add the values of each module's CEC entry or PAN file, under those given. Returns the files read."""
+    files, modules = [], keys.get("modules", {})
+    for name, module in modules.items() if isinstance(modules, dict) else ():
+        if isinstance(module, dict) and isinstance(module.get("pan"), str):
+            files.append(resolve(path, module["pan"]))
+            modules[name] = pan_values(files[-1]) | module
+        elif isinstance(module, dict) and isinstance(module.get("cec"), str):
+            modules[name] = cec_values(module["cec"], f"{path}: modules.{name}.cec") | module
+    return files
 
 
 def _read_rows(path: Path) -> list[Row]:

@@ -12,16 +12,14 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from reportgen.arrays import Days, Ints
 from reportgen.errors import InputError, Notice, count, listing
 from reportgen.ingest.columns import Binding, Channel, ColumnMap
 from reportgen.ingest.project_file import fingerprint
 from reportgen.ingest.tables import Extent, Table, open_table
 from reportgen.ingest.timestamps import NO_TIME, find_time_column, parse_stamps
 from reportgen.project.model import InputFile, Project, resolve
+from reportgen.stats.arrays import Days, Ints
 
-# These must be averaged onto a common interval. Anything else may be slower, and holds for its own interval.
-PACE_SETTERS = ("poa_global", "dc_current", "dc_voltage", "dc_power", "ac_power")
 _EARLIEST = date(1990, 1, 1)
 
 
@@ -87,6 +85,11 @@ class Record:
         return Record(self.project, tuple(file for file in self.files if file.first < end))
 
 
+def sets_pace(project: Project, channel: Channel) -> bool:
+    """Such channels must be averaged onto a common interval. Any other may be slower, and holds for its own."""
+    return channel.quantity in (project.settings.light, "dc_current", "dc_voltage", "dc_power", "ac_power")
+
+
 def midnight(project: Project, day: date) -> int:
     return int(datetime(day.year, day.month, day.day, tzinfo=ZoneInfo(project.site.timezone)).timestamp())
 
@@ -122,7 +125,7 @@ def _index_source(project: Project, number: int, scratch: Path) -> list[DataFile
             f"{paths[0]} holds no rows with a usable time, nor does any other file of data #{number + 1}. "
             "Check the export, and commissioned in [site]: rows over two years before it are not read."
         )
-    _require_hourly(files)
+    _require_hourly(project, files)
     return files
 
 
@@ -180,8 +183,8 @@ def _relative(notice: Notice, table: Table, identity: InputFile) -> Notice:
     return Notice(notice.code, notice.message.replace(str(table.path), identity.path))
 
 
-def _require_hourly(files: Sequence[DataFile]) -> None:
-    if not any(binding.channel.quantity in PACE_SETTERS for file in files for binding in file.bindings):
+def _require_hourly(project: Project, files: Sequence[DataFile]) -> None:
+    if not any(sets_pace(project, binding.channel) for file in files for binding in file.bindings):
         return
     moments = [piece.moments[piece.moments != NO_TIME] for file in files for piece in file.pieces]
     gaps = np.concatenate([np.diff(np.unique(part)) for part in moments])

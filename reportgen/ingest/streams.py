@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reportgen.arrays import Floats, Ints, Mask
 from reportgen.errors import InputError, Notice
-from reportgen.ingest.record import PACE_SETTERS, DataFile, Piece, Record
+from reportgen.ingest.record import DataFile, Piece, Record, sets_pace
 from reportgen.ingest.tables import read_numbers
+from reportgen.stats.arrays import Floats, Ints, Mask
 
 Limits = tuple[Floats, Floats]  # the lowest and highest possible value of each channel
 
@@ -33,7 +33,7 @@ class StreamReader:
         index = {channel: place for place, channel in enumerate(record.channels)}
         self._channels = {file: tuple(index[b.channel] for b in file.bindings) for file in record.files}
         self._held: dict[Piece, Floats] = {}
-        self.pace_setters = np.array([channel.quantity in PACE_SETTERS for channel in record.channels])
+        self.pace_setters = np.array([sets_pace(record.project, channel) for channel in record.channels])
         self.notices: list[tuple[int, Notice]] = []
 
     def read(self, start: int, end: int) -> list[Stream]:

@@ -9,9 +9,9 @@ from typing import Protocol
 import numpy as np
 import polars as pl
 
-from reportgen.arrays import Floats
 from reportgen.errors import InputError
 from reportgen.ingest.text import find_layout, reading
+from reportgen.stats.arrays import Floats
 
 _PIECE_BYTES = 48 << 20
 _PIECE_ROWS = 20_000  # keeps a narrow file's pieces to weeks, where many such files run side by side

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from reportgen.arrays import Ints
 from reportgen.errors import InputError, Notice, suggest
 from reportgen.ingest.tables import Table
 from reportgen.ingest.text import fold
 from reportgen.project.settings import Source
+from reportgen.stats.arrays import Ints
 
 NO_TIME = np.iinfo(np.int64).min
 

@@ -6,11 +6,11 @@ from itertools import groupby
 
 import numpy as np
 
-from reportgen.arrays import Days, Floats, Ints, Mask
 from reportgen.errors import Notice
 from reportgen.ingest.grid import HOUR, Spans, phase_of, regrid, spans_of, step_for
 from reportgen.ingest.record import Record
 from reportgen.ingest.streams import Limits, Stream, StreamReader
+from reportgen.stats.arrays import Days, Floats, Ints, Mask
 
 _MOST_CELLS = 16_000_000
 

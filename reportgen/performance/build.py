@@ -4,21 +4,21 @@ from datetime import date
 
 import numpy as np
 
-from reportgen.arrays import Days, Floats, Ints, Mask
 from reportgen.ingest.record import Record
 from reportgen.ingest.windows import Window, WindowReader
 from reportgen.performance.conditions import Groups, conditions_of
 from reportgen.performance.daylight import Daylight
 from reportgen.performance.electrical import output_of
+from reportgen.performance.expected import Expected
 from reportgen.performance.field_health import field_health
-from reportgen.performance.ledger import ChannelDays, Ledger, SensorDays, Trace, UnitDays, stack
-from reportgen.performance.nameplate import Nameplate
+from reportgen.performance.ledger import ChannelDays, Ledger, SensorDays, Trace, UnitDays, WeatherDays, stack
 from reportgen.performance.reasons import KEPT, Reasons, failing, first_of
 from reportgen.performance.sky import judge_sky
 from reportgen.performance.sun import Sun
 from reportgen.performance.trackers import judge_trackers
 from reportgen.performance.wiring import Wiring
 from reportgen.project.filters import Filter
+from reportgen.stats.arrays import Days, Floats, Ints, Mask, nan_median
 
 
 def require_inputs(record: Record) -> None:
@@ -36,12 +36,14 @@ def build_ledger(record: Record, first: date, last: date) -> Ledger:
     chain, reader = _Chain(wiring), WindowReader(record, wiring.limits())
     parts = [chain.run(window) for window in reader.read(days)]
     by_time = sorted(record.files, key=lambda file: file.first)
+    units, sensors, weather, channels, trace = (stack(list(tables)) for tables in zip(*parts, strict=True))
     return Ledger(
         days=days,
-        units=stack([part[0] for part in parts]),
-        sensors=stack([part[1] for part in parts]),
-        channels=stack([part[2] for part in parts]),
-        trace=stack([part[3] for part in parts]),
+        units=units,
+        sensors=sensors,
+        weather=weather,
+        channels=channels,
+        trace=trace,
         setup=wiring.setup,
         inputs=tuple(dict.fromkeys(record.project.inputs + tuple(file.fingerprint for file in by_time))),
         notices=tuple(reader.notices(end=record.midnights(days)[-1])),
@@ -55,9 +57,9 @@ class _Chain:
         self._filters = wiring.project.settings.filters
         self._soiling_measured = wiring.setup.soiling_measured
         self._groups = Groups(wiring)
-        self._nameplate = Nameplate(wiring, self._groups)
+        self._nameplate = Expected(wiring, self._groups)
 
-    def run(self, window: Window) -> tuple[UnitDays, SensorDays, ChannelDays, Trace]:
+    def run(self, window: Window) -> tuple[UnitDays, SensorDays, WeatherDays, ChannelDays, Trace]:
         wiring, filters, nameplate, of_unit = (self._wiring, self._filters, self._nameplate, self._groups.of_unit)
         sun = Sun(self._project.site, window.times)
         trackers = judge_trackers(window, sun.up, wiring)
@@ -98,6 +100,8 @@ class _Chain:
             current_nameplate=total(factors.current.take(of_unit, axis=1), has_iv * nameplate.current),
             voltage=total(output.voltage, has_iv),
             voltage_nameplate=total(factors.voltage.take(of_unit, axis=1), has_iv * nameplate.voltage),
+            energy_possible=light.daily.total(np.where(output.free, np.fmax(expected, 0), 0))
+            * (nameplate.power * np.float32(window.step / 3600)),
             minutes=minutes * ~short,
             field_health=health,
             healthy=healthy,
@@ -108,12 +112,9 @@ class _Chain:
         channels = ChannelDays(light.minutes(~np.isnan(readings)), light.minutes(np.isinf(readings)))
         share = (kept & ~short[light.day]).mean(axis=1, dtype=np.float32)
         steps = np.full(len(share), window.step, np.uint16)
-        return (
-            units,
-            sky.sensors,
-            channels,
-            Trace(light.times, window.days[light.day], steps, light.poa[:, -1].copy(), share),
-        )
+        trace = Trace(light.times, window.days[light.day], steps, light.poa[:, -1].copy(), share)
+        weather = WeatherDays(light.daily.quantile(nan_median(conditions.cell_temperature)[:, None], 0)[:, 0])
+        return units, sky.sensors, weather, channels, trace
 
     def _excluded(self, days: Days) -> Mask:
         excluded = np.zeros((len(days), len(self._project.units)), bool)

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import pvlib
 
-from reportgen.arrays import Floats, Ints, Mask
 from reportgen.performance.daylight import Daylight
 from reportgen.performance.reasons import KEPT, Reasons, first_of, screen
 from reportgen.performance.sky import best_reason, pool
 from reportgen.performance.wiring import Wiring
+from reportgen.stats.arrays import Floats, Ints, Mask
 
 _SAPM = pvlib.temperature.TEMPERATURE_MODEL_PARAMETERS["sapm"]["open_rack_glass_polymer"]
 ASSUMED_WIND = 1.0  # m/s, where none is measured
@@ -38,18 +38,21 @@ class Groups:
         self.of_unit: Ints = of_unit.ravel()
         self.station: Ints = keys[:, 0]
         self.temperature: Ints = keys[:, 2]
-        self.modules = [project.settings.modules[names[place]] for place in keys[:, 1]]
+        self.module_names = [names[place] for place in keys[:, 1]]
+        self.modules = [project.settings.modules[name] for name in self.module_names]
 
 
 def conditions_of(light: Daylight, wiring: Wiring, groups: Groups) -> Conditions:
     poa = light.poa[:, groups.station]
     irradiance, reasons = poa, light.sky_reasons[:, groups.station]
 
+    if wiring.project.settings.model.reflects:
+        irradiance = poa * light.sun.transmitted()[light.rows, None]
     rear_gain = np.array([module.rear_gain for module in groups.modules], np.float32)
     if len(wiring.sensors("poa_rear")):
         rear, quality = _weather(light, wiring, "poa_rear")
         bifacial: Mask = rear_gain > 0
-        irradiance = poa + np.where(bifacial, rear_gain * rear[:, groups.station], 0)
+        irradiance = irradiance + np.where(bifacial, rear_gain * rear[:, groups.station], 0)
         reasons = first_of(reasons, np.where(bifacial, quality, np.uint8(KEPT)))
     if len(channels := wiring.sensors("soiling_ratio")):
         # Soiling stations report once a day, or usefully only near noon.

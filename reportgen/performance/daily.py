@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.sparse import csr_array
 
-from reportgen.arrays import Floats, Ints, Mask, nan_median, ratio
+from reportgen.stats.arrays import Floats, Ints, Mask, nan_quantile, ratio
 
 
 class Daily:
@@ -23,10 +23,13 @@ class Daily:
         return ratio(self.total(np.where(known, values, 0)), self.total(known))
 
     def median(self, values: Floats) -> Floats:
+        return self.quantile(values, 0.5)
+
+    def quantile(self, values: Floats, share: float) -> Floats:
         """For a few columns only: it lays the days side by side."""
         table = np.full((len(self._starts) - 1, values.shape[1], np.diff(self._starts).max()), np.nan, np.float32)
         table[self.day, :, np.arange(len(self.day)) - self._starts[self.day]] = values
-        return nan_median(table)
+        return nan_quantile(table, share)
 
     def highest(self, values: np.ndarray) -> np.ndarray:
         top = np.zeros(len(self._starts) - 1, values.dtype)

@@ -2,20 +2,20 @@
 
 import numpy as np
 
-from reportgen.arrays import Floats, Ints, Mask
 from reportgen.ingest.windows import Window
 from reportgen.performance.daily import Daily
 from reportgen.performance.reasons import Reasons, screen, stuck
 from reportgen.performance.sky import Sky
 from reportgen.performance.sun import Sun
 from reportgen.project.filters import Filters
+from reportgen.stats.arrays import Floats, Ints, Mask
 
 
 class Daylight:
     def __init__(self, window: Window, sun: Sun, sky: Sky, filters: Filters) -> None:
         # Bright readings count even if the sun should be down: the logger's clock may be off.
         rows = sun.up | (sky.poa[:, -1] >= 50)
-        self.window = window
+        self.window, self.sun, self.rows = window, sun, rows
         self.filters = filters
         self.values = window.values[rows]
         self.times = window.times[rows]

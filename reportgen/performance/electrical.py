@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reportgen.arrays import Floats, Ints, Mask, nan_mean, ratio
 from reportgen.performance.daylight import Daylight
 from reportgen.performance.reasons import KEPT, Reasons, failing, first_of, screen
 from reportgen.performance.sky import best_reason
 from reportgen.performance.wiring import Wiring, pick
 from reportgen.project.filters import Filter
+from reportgen.stats.arrays import Floats, Ints, Mask, nan_mean, ratio
 
 _AT_LIMIT = 0.98  # an inverter holds its output a little under a commanded limit
 _IDLE = 0.02  # of the rating: a steady reading below it is a dead unit's offset, not a frozen channel
@@ -27,6 +27,7 @@ class Output:
     current: Floats
     voltage: Floats
     resolved: Mask  # [unit]: current and voltage are both known
+    free: Mask  # its inverter is not known to be off, clipping or curtailed
     reasons: Reasons
     checked: dict[Filter, Mask]  # [day, unit]
 
@@ -70,7 +71,8 @@ def output_of(light: Daylight, wiring: Wiring) -> Output:
         Filter.INVERTER: pick(load_checked, wiring.inverter, False),
         Filter.INVERTER_VOLTAGE: pick(several_stages, lender, False),
     }
-    return Output(power, current, voltage, has_current | has_voltage, reasons, checked)
+    free = pick(load_reasons != Filter.INVERTER, wiring.inverter, True)
+    return Output(power, current, voltage, has_current | has_voltage, free, reasons, checked)
 
 
 def _measured(light: Daylight, channels: Ints, stuck: tuple[int, int], idle: Floats) -> tuple[Floats, Reasons]:

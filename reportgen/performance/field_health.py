@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from reportgen.arrays import Floats, Mask, nan_mean, nan_quantile, ratio
 from reportgen.performance.daylight import Daylight
 from reportgen.performance.electrical import Output
-from reportgen.performance.nameplate import Nameplate
+from reportgen.performance.expected import Expected
+from reportgen.stats.arrays import Floats, Mask, nan_mean, nan_quantile, ratio
 
 _FULL_HOUSE = 0.9  # of the most units kept at any one time that day
 
 
-def field_health(light: Daylight, output: Output, kept: Mask, nameplate: Nameplate, monitored: Mask) -> Floats:
+def field_health(light: Daylight, output: Output, kept: Mask, nameplate: Expected, monitored: Mask) -> Floats:
     """[day, unit], in percent of the day's site mean. NaN where a unit has no peer or no kept reading.
 
     Only readings that passed the other filters count: under clipping or a passing cloud, the current at

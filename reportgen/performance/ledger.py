@@ -5,10 +5,10 @@ from typing import Any, Literal, TypeVar
 
 import numpy as np
 
-from reportgen.arrays import Days, Floats, Ints, Mask
 from reportgen.errors import Notice
 from reportgen.ingest.columns import Channel
 from reportgen.project.model import InputFile
+from reportgen.stats.arrays import Days, Floats, Ints, Mask
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,7 @@ class UnitDays:
     current_nameplate: Floats
     voltage: Floats  # Vh
     voltage_nameplate: Floats
+    energy_possible: Floats  # as energy_nameplate, but over all the daylight that no inverter held back, valid or not
     minutes: Ints  # kept
     field_health: Floats  # percent of the day's site mean; NaN where it was not judged
     healthy: Mask  # did not fail the field-health filter
@@ -43,6 +44,14 @@ class SensorDays:
     insolation: Floats  # Wh/m²; NaN on a day without readings
     deviation: Floats  # percent from the median of the sensors
     errant: Mask
+    clearness: Floats  # percent of the clear-sky irradiance; NaN unless the sky was steady
+
+
+@dataclass(frozen=True)
+class WeatherDays:
+    """[day] arrays."""
+
+    coldest: Floats  # the lowest cell temperature in daylight, °C
 
 
 @dataclass(frozen=True)
@@ -81,6 +90,7 @@ class Ledger:
     days: Days  # consecutive
     units: UnitDays
     sensors: SensorDays
+    weather: WeatherDays
     channels: ChannelDays
     trace: Trace
     setup: Setup
@@ -88,7 +98,7 @@ class Ledger:
     notices: tuple[Notice, ...]
 
 
-Table = TypeVar("Table", UnitDays, SensorDays, ChannelDays, Trace)
+Table = TypeVar("Table", UnitDays, SensorDays, WeatherDays, ChannelDays, Trace)
 
 
 def rows(table: Table, which: Any) -> Table:

@@ -8,8 +8,8 @@ from functools import reduce
 import numpy as np
 from numpy.typing import NDArray
 
-from reportgen.arrays import Floats, Ints, Mask
 from reportgen.project.filters import Filter, Filters
+from reportgen.stats.arrays import Floats, Ints, Mask
 
 Reasons = NDArray[np.uint8]
 KEPT = len(Filter)

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import correlate1d
 
-from reportgen.arrays import Floats, Ints, Mask, nan_median, nan_std, ratio
 from reportgen.ingest.windows import Window
 from reportgen.performance.daily import Daily
 from reportgen.performance.ledger import SensorDays
@@ -13,8 +12,10 @@ from reportgen.performance.reasons import KEPT, Reasons, failing, first_of, scre
 from reportgen.performance.sun import Sun
 from reportgen.performance.wiring import Wiring, pick
 from reportgen.project.filters import Filter
+from reportgen.stats.arrays import Floats, Ints, Mask, nan_median, nan_std, ratio
 
 _HOUR = 3600
+_MIDDAY, _SMOOTH = 2.5, 0.02  # hours either side of noon; the mean second difference of a clear day
 _DARK = 20  # W/m²: a sensor may rest at a small offset all night
 
 
@@ -31,9 +32,11 @@ class Sky:
 def judge_sky(window: Window, sun: Sun, off_course: Mask, wiring: Wiring) -> Sky:
     filters = wiring.project.settings.filters
     daily = Daily(window.day, len(window.days))
-    channels = wiring.sensors("poa_global")
+    channels = wiring.light
     raw = window.values.take(channels, axis=1)
     readings, quality = screen(raw, stuck(raw, window.day, window.step, 60) & (raw > _DARK), filters)
+    if wiring.project.settings.light == "ghi":
+        readings = sun.transposed(readings, wiring.project.settings.model.albedo)
 
     mounted = pick(off_course, wiring.sensor_tracker, False) & filters.uses(Filter.ERRANT_SENSOR)
     on_course = np.where(mounted[window.day], np.float32(np.nan), readings)
@@ -43,7 +46,7 @@ def judge_sky(window: Window, sun: Sun, off_course: Mask, wiring: Wiring) -> Sky
     good = np.where(quality == KEPT, readings, np.float32(np.nan))
 
     poa = pool(good, wiring.by_station(channels))
-    shape = sun.clear_sky_poa()[:, None] if filters.clear_sky == "ramp" else 0
+    shape = sun.clear_sky_poa[:, None] if filters.clear_sky == "ramp" else 0
     uneven = (_hour_mean(nan_std(good), window.step) > filters.max_irradiance_spread) & (
         _change_mean(nan_std(_change(good - shape, window.step)), window.step) > filters.max_slope_spread
     )
@@ -60,7 +63,10 @@ def judge_sky(window: Window, sun: Sun, off_course: Mask, wiring: Wiring) -> Sky
     insolation = daily.total(np.nan_to_num(readings.clip(0))) * (window.step / _HOUR)
     insolation[daily.total(~np.isnan(readings) & sun.up[:, None]) == 0] = np.nan
     checked = {Filter.ERRANT_SENSOR: several | tracked, Filter.SPREAD: several}
-    return Sky(poa, reasons, checked, SensorDays(insolation, deviation.astype(np.float32), errant))
+    sensors = SensorDays(
+        insolation, deviation.astype(np.float32), errant, _clearness(on_course, sun, daily, window.step)
+    )
+    return Sky(poa, reasons, checked, sensors)
 
 
 def pool(readings: Floats, by_station: Ints) -> Floats:
@@ -81,6 +87,15 @@ def _deviation(readings: Floats, daily: Daily, least: float) -> Floats:
     peers = (~np.isnan(readings)).sum(axis=1, keepdims=True)
     distance = 100 * (ratio(readings, middle) - 1) * np.where(peers == 2, 2, 1)
     return daily.median(np.where((middle >= least) & (peers > 1), distance, np.nan))
+
+
+def _clearness(readings: Floats, sun: Sun, daily: Daily, step: int) -> Floats:
+    """Each sensor's reading round noon, in percent of the clear sky's, on the days when it ran smoothly."""
+    midday = (sun.hours_from_noon <= _MIDDAY) & (sun.clear_sky_poa > 200)
+    index = np.where(midday[:, None], ratio(readings, sun.clear_sky_poa[:, None]), np.nan)
+    roughness = daily.mean(np.abs(np.diff(index, 2, axis=0, prepend=np.nan, append=np.nan)))
+    level, hours = daily.median(index), daily.total(~np.isnan(index)) * step / _HOUR
+    return np.where((roughness < _SMOOTH * level) & (hours >= _MIDDAY), 100 * level, np.float32(np.nan))
 
 
 def _change(values: Floats, step: int) -> Floats:

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reportgen.arrays import Floats, Mask, nan_mean, nan_median
 from reportgen.ingest.windows import Window
 from reportgen.performance.daily import Daily
 from reportgen.performance.reasons import KEPT, Reasons, failing, first_of
 from reportgen.performance.wiring import Wiring, pick
 from reportgen.project.filters import Filter
+from reportgen.stats.arrays import Floats, Mask, nan_mean, nan_median
 
 
 @dataclass(frozen=True)

@@ -6,13 +6,13 @@ from typing import Literal
 
 import numpy as np
 
-from reportgen.arrays import Floats, Ints
 from reportgen.errors import InputError, listing
 from reportgen.ingest.columns import Channel
 from reportgen.performance.ledger import Setup
 from reportgen.project.filters import Filter
 from reportgen.project.model import Project
 from reportgen.project.quantities import QUANTITIES
+from reportgen.stats.arrays import Floats, Ints
 
 _HEADROOM = 2.5  # times the rating: above any real reading, even where the equipment table is somewhat out
 
@@ -35,6 +35,7 @@ class Wiring:
         self.temperature = self._single("temp_module", "unit", ids)
         modules = project.settings.modules
         self.rough_current = np.array([(modules[unit.module].rated_current or 15) * unit.strings for unit in units])
+        self.light = self.sensors(project.settings.light)
         self._wire_inverters()
         self._wire_trackers()
 
@@ -68,7 +69,7 @@ class Wiring:
         def measured(quantity: str) -> bool:
             return len(self.sensors(quantity)) > 0
 
-        poa = [self.channels[number] for number in self.sensors("poa_global")]
+        poa = [self.channels[number] for number in self.light]
         owners = [channel.id for channel in poa]
         from_air = measured("temp_air") and not measured("temp_module") and (self.temperature < 0).any()
         return Setup(
@@ -107,8 +108,8 @@ class Wiring:
 
     def require_inputs(self) -> None:
         where = f"{self.project.path}: "
-        if not len(self.sensors("poa_global")):
-            raise InputError(where + 'no column is mapped to "poa_global". Add one to [data.columns].')
+        if not len(self.light):
+            raise InputError(where + 'no column is mapped to "poa_global" or "ghi". Add one to [data.columns].')
         if not len(self.sensors("temp_module")) + len(self.sensors("temp_air")) + (self.temperature >= 0).sum():
             raise InputError(where + 'no column is mapped to "temp_module" or "temp_air". Add one to [data.columns].')
         ids = np.array([unit.id for unit in self.project.units])
@@ -159,9 +160,9 @@ class Wiring:
         self.setpoint = self._single("tracker_setpoint", "tracker", names)
         self.block_trackers = padded([[n for n, home in enumerate(homes) if home == block] for block in blocks])
         self.block = _places([unit.block if unit.block in blocks else None for unit in equipment.units], blocks)
-        mounts = {station.id: station.tracker for station in equipment.stations}
-        poa = self.sensors("poa_global")
-        self.sensor_tracker = _places([mounts.get(self.channels[number].id) for number in poa], names)
+        tilted = self.project.settings.light == "poa_global"
+        mounts = {station.id: station.tracker for station in equipment.stations if tilted}
+        self.sensor_tracker = _places([mounts.get(self.channels[number].id) for number in self.light], names)
 
     def _single(self, quantity: str, owner: str, ids: Sequence[str]) -> Ints:
         return np.array([self._found.get((quantity, owner, name), [-1])[0] for name in ids], np.intp)

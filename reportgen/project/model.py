@@ -7,11 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
-from reportgen.arrays import Days, Floats, Mask
 from reportgen.project.equipment import Equipment, Unit
 from reportgen.project.modules import Module
 from reportgen.project.settings import Settings, Site
 from reportgen.project.warranty import DAYS_PER_YEAR
+from reportgen.stats.arrays import Days, Floats, Mask
 
 
 @dataclass(frozen=True)
@@ -72,6 +72,8 @@ class Project:
     def assumed_losses(self, *, single_module: bool, soiling_measured: bool) -> dict[str, float]:
         """The losses, in percent, that apply to a unit."""
         skipped = {"wiring": single_module, "mismatch": single_module, "soiling": soiling_measured}
+        # The model has taken off the reflection, which is most of the default optical loss.
+        skipped["optical"] = self.settings.model.reflects and "optical" not in self.settings.losses.model_fields_set
         return {name: loss for name, loss in self.settings.losses if not skipped.get(name)}
 
     def allowance(self, days: Days, *, soiling_measured: bool) -> Floats:

@@ -12,6 +12,8 @@ _COEFFICIENTS = {
     "gamma_pmp": (-0.8, -0.1, -0.35, "W/K", "pmp"),
     "beta_vmp": (-0.8, -0.15, -0.35, "V/K", "vmp"),
     "alpha_imp": (-0.15, 0.15, 0.04, "A/K", "imp"),
+    "beta_voc": (-0.8, -0.15, -0.28, "V/K", "voc"),
+    "alpha_isc": (-0.15, 0.2, 0.05, "A/K", "isc"),
 }
 
 
@@ -24,10 +26,16 @@ class Module(Section):
     imp: float | None = Field(None, gt=0)
     alpha_imp: float | None = None
     beta_vmp: float | None = None
+    voc: float | None = Field(None, gt=0)
+    isc: float | None = Field(None, gt=0)
+    alpha_isc: float | None = None
+    beta_voc: float | None = None
+    cec: str | None = None  # where the values that the project file leaves out came from
+    pan: str | None = None
     bifaciality: float = Field(0.0, ge=0, le=100)
     warranty: Warranty | None = None
 
-    @field_validator("gamma_pmp", "beta_vmp", "alpha_imp")
+    @field_validator("gamma_pmp", "beta_vmp", "alpha_imp", "beta_voc", "alpha_isc")
     @classmethod
     def _in_percent_per_kelvin(cls, value: float, info: ValidationInfo) -> float:
         low, high, typical, absolute, rating = _COEFFICIENTS[str(info.field_name)]
@@ -51,6 +59,12 @@ class Module(Section):
                 f"vmp × imp is {self.vmp * self.imp:.1f} W, but pmp is {self.pmp:g} W. "
                 "Take all three from the datasheet's STC column, and do not use Voc or Isc"
             )
+        for top, best, names in (
+            (self.voc, self.vmp, "voc must be above vmp"),
+            (self.isc, self.imp, "isc must be above imp"),
+        ):
+            if top and best and top <= best:
+                raise ValueError(f"{names}. Check them against the datasheet")
         return self
 
     @property

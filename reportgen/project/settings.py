@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from reportgen.errors import suggest
+from reportgen.errors import listing, suggest
 from reportgen.project.filters import Filters
 from reportgen.project.modules import Module
 from reportgen.project.quantities import QUANTITIES
@@ -26,6 +26,8 @@ class Site(Section):
     max_angle: float = Field(60.0, gt=0, le=90)
     gcr: float = Field(0.35, gt=0, le=1)
     backtrack: bool = True
+    tariff: float | None = Field(None, gt=0)  # for a kWh
+    currency: Name = Field("", max_length=12)
     simulated: bool = False
     credit: Name | None = None
 
@@ -105,6 +107,7 @@ class Uncertainty(Section):
     irradiance: float = Field(1.5, ge=0, le=20)
     temperature: float = Field(0.4, ge=0, le=20)
     electrical: float = Field(1.0, ge=0, le=20)
+    transposition: float = Field(3.0, ge=0, le=20)  # counts only where POA is modelled from GHI
     wiring: float | None = Field(None, ge=0, le=20)
     mismatch: float | None = Field(None, ge=0, le=20)
     optical: float | None = Field(None, ge=0, le=20)
@@ -122,6 +125,37 @@ class Exclusion(Section):
         if self.last < self.first:
             raise ValueError(f"to ({self.last}) is before from ({self.first}). Swap them")
         return self
+
+
+class Baseline(Section):
+    """From `first` on, earlier changes are accepted. With `last`, the days between are the level to hold."""
+
+    first: Day = Field(alias="from")
+    last: Day | None = Field(None, alias="to")
+    reason: Name | None = None
+    units: tuple[Name, ...] | None = Field(None, min_length=1)
+
+    @model_validator(mode="after")
+    def _long_enough(self) -> Self:
+        if self.last and (self.last - self.first).days < 13:
+            raise ValueError(f"from {self.first} to {self.last} is under 14 days. Give a longer span")
+        return self
+
+
+class Alarm(Section):
+    window: Literal["day", "week"] = "day"
+    least_unit_step: float = Field(1.0, ge=0.2, le=50)  # points
+    least_plant_step: float = Field(1.5, ge=0.2, le=50)
+
+
+class Model(Section):
+    power: Literal["nameplate", "single_diode"] = "nameplate"
+    incidence: bool = True  # for the single-diode model; false where the sensor is a reference cell
+    albedo: float = Field(0.2, ge=0, le=1)
+
+    @property
+    def reflects(self) -> bool:
+        return self.power == "single_diode" and self.incidence
 
 
 class Lifetime(Section):
@@ -179,6 +213,9 @@ class Settings(Section):
     filters: Filters = Filters()
     uncertainty: Uncertainty = Uncertainty()
     exclude: tuple[Exclusion, ...] = ()
+    baseline: tuple[Baseline, ...] = ()
+    alarm: Alarm = Alarm()
+    model: Model = Model()
     lifetime: Lifetime = Lifetime()
     report: Report = Report()
     email: Email | None = None
@@ -186,9 +223,24 @@ class Settings(Section):
     @model_validator(mode="after")
     def _sections_agree(self) -> Self:
         site = self.site
-        if self.filters.clear_sky == "ramp" and site.mount == "fixed" and None in (site.tilt, site.azimuth):
-            raise ValueError('clear_sky = "ramp" models the sun on the array. Add tilt and azimuth to [site]')
+        for uses_sun, what in (
+            (self.filters.clear_sky == "ramp", 'clear_sky = "ramp"'),
+            (self.model.reflects, 'power = "single_diode"'),
+            (self.light == "ghi", "With ghi and no poa_global, the report"),
+        ):
+            if uses_sun and site.mount == "fixed" and None in (site.tilt, site.azimuth):
+                raise ValueError(f"{what} models the sun on the array. Add tilt and azimuth to [site]")
         for name, module in self.modules.items():
             if module.warranty and not (module.warranty.start or site.commissioned):
                 raise ValueError(f"modules.{name}.warranty has no start. Add it, or commissioned to [site]")
+            needed = {"vmp": module.rated_voltage} | module.model_dump(include={"voc", "isc", "alpha_isc", "beta_voc"})
+            lacking = [key for key, value in needed.items() if value is None]
+            if lacking and self.model.power == "single_diode":
+                raise ValueError(f"the single-diode model needs {listing(lacking, 5)} in modules.{name}, or cec or pan")
         return self
+
+    @property
+    def light(self) -> Literal["poa_global", "ghi"]:
+        """The quantity that gives the irradiance on the array."""
+        mapped = {column.quantity for source in self.data for column in source.columns.values()}
+        return "ghi" if "ghi" in mapped and "poa_global" not in mapped else "poa_global"

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field, model_validator
 
-from reportgen.arrays import Floats
 from reportgen.project.section import Day, Section
+from reportgen.stats.arrays import Floats
 
 DAYS_PER_YEAR = 365.25
 

@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from reportgen.arrays import Days, Floats, Ints, Mask
 from reportgen.errors import InputError, suggest
 from reportgen.project.modules import Module
 from reportgen.project.settings import Losses
 from reportgen.project.warranty import DAYS_PER_YEAR, Warranty
 from reportgen.simulation.spec import KINDS, Fault, PlantSpec
+from reportgen.stats.arrays import Days, Floats, Ints, Mask
 
 LATITUDE, LONGITUDE, ALTITUDE = 32.9, -112.9, 220.0
 TIMEZONE, UTC_OFFSET = "America/Phoenix", -7 * 3600

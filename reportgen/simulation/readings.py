@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reportgen.arrays import Days, Floats, Ints
 from reportgen.simulation.plant import MODULES, Plant
 from reportgen.simulation.weather import Weather
+from reportgen.stats.arrays import Days, Floats, Ints
 
 _EFFICIENCY = 0.985
 _OPEN_CIRCUIT = 1.19  # Voc ÷ Vmp

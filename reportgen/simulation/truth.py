@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from reportgen.arrays import Days, Floats
 from reportgen.simulation.plant import LOSSES, WARRANTY, Plant
+from reportgen.stats.arrays import Days, Floats
 
 
 def month_truth(plant: Plant, days: Days, nameplate_energy: Floats) -> dict[str, Any]:

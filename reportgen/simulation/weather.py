@@ -7,8 +7,8 @@ import pandas as pd
 import pvlib
 from scipy.signal import lfilter
 
-from reportgen.arrays import Days, Floats, Ints
 from reportgen.simulation.plant import ALTITUDE, GCR, LATITUDE, LONGITUDE, MAX_ANGLE, UTC_OFFSET, Plant
+from reportgen.stats.arrays import Days, Floats, Ints
 
 _SOILING_PER_DAY, _MOST_SOILING, _CHANCE_OF_RAIN = 0.0009, 0.06, 0.04
 

@@ -17,10 +17,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 from numpy.typing import ArrayLike
 
-from reportgen.arrays import Days
 from reportgen.documents import fonts
 from reportgen.documents.look import Palette
 from reportgen.resources import shipped
+from reportgen.stats.arrays import Days
 
 WIDTH = 174  # mm: the text block
 DENSE = 150  # marks; WeasyPrint takes about a millisecond for each, so more are drawn as a picture

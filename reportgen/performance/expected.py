@@ -1,13 +1,14 @@
-"""The nameplate model: a unit's STC rating, scaled for irradiance and temperature, with no loss."""
+"""The expected output: a unit's STC rating, scaled for irradiance and temperature by either model, with no loss."""
 
 from dataclasses import dataclass
 
 import numpy as np
 import pvlib
 
-from reportgen.arrays import Floats
 from reportgen.performance.conditions import Conditions, Groups
+from reportgen.performance.diode import Diode
 from reportgen.performance.wiring import Wiring
+from reportgen.stats.arrays import Floats
 
 
 @dataclass(frozen=True)
@@ -19,7 +20,7 @@ class Factors:
     voltage: Floats
 
 
-class Nameplate:
+class Expected:
     """`power`, `current` and `voltage` are each unit's STC ratings; 0 where the datasheet gives none."""
 
     def __init__(self, wiring: Wiring, groups: Groups) -> None:
@@ -30,6 +31,9 @@ class Nameplate:
         self.voltage = np.array(
             [(module.rated_voltage or 0) * unit.modules_per_string for module, unit in pairs], np.float32
         )
+        names = np.array(groups.module_names)
+        by_diode = project.modules if project.settings.model.power == "single_diode" else {}
+        self._diodes = [(names == name, Diode(name, module)) for name, module in by_diode.items()]
         self._coefficients = (
             np.array(
                 [[m.gamma_pmp, m.current_coefficient, m.voltage_coefficient] for m in groups.modules], np.float32
@@ -38,6 +42,11 @@ class Nameplate:
         )
 
     def factors(self, conditions: Conditions) -> Factors:
+        if self._diodes:
+            factors = np.empty((3, *conditions.suns.shape), np.float32)
+            for own, diode in self._diodes:
+                factors[..., own] = diode.factors(conditions.suns[:, own], conditions.cell_temperature[:, own])
+            return Factors(*factors)
         gamma, alpha, beta = self._coefficients
         irradiance, temperature = 1000 * conditions.suns, conditions.cell_temperature
         # PVWatts' linear form serves for all three; the voltage does not follow the irradiance.

@@ -28,7 +28,7 @@ def nan_mean(values: Floats, axis: int = -1) -> Floats:
     return ratio(np.where(known, values, 0).sum(axis), known.sum(axis))
 
 
-def nan_quantile(values: Floats, share: float) -> Floats:
+def nan_quantile(values: Floats, share: Floats | float) -> Floats:
     """The quantile along the last axis. One sort, where np.nanquantile loops over the rows in Python."""
     if values.shape[-1] == 0:
         return np.full(values.shape[:-1], np.nan, values.dtype)

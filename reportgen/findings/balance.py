@@ -1,0 +1,41 @@
+"""Series for the plant and its groups that do not move when some of the units have no figure.
+
+Weak units clip less, so on bright days they keep more hours than sound ones, and a plain ratio of sums sags. For
+comparing days and months, each missing unit is stood in for by its standing among the rest. No stated level uses this.
+"""
+
+from itertools import pairwise
+
+import numpy as np
+
+from reportgen.stats.arrays import Floats, Ints, ratio
+
+
+def completed(level: Floats, capacity: Floats, month_of_day: Ints) -> Floats:
+    """[day, unit] levels, with each gap as the day's effect × the unit's standing in that month, or its latest."""
+    valid = ~np.isnan(level)
+    weight = valid * capacity.astype(np.float32)
+    weighted = np.where(valid, level, 0) * weight
+    edges = np.searchsorted(month_of_day, np.arange(month_of_day[-1] + 2))
+    standing = np.full(level.shape[1], np.nan)
+    effects, standings = np.full(len(level), np.nan), []
+    for rows in (slice(*pair) for pair in pairwise(edges)):
+        own = ratio(weighted[rows].sum(axis=0), weight[rows].sum(axis=0))
+        standing = np.where(np.isnan(standing), own, standing)
+        for _ in range(2):
+            effects[rows] = ratio(weighted[rows].sum(axis=1), weight[rows] @ np.nan_to_num(standing))
+            own = ratio(weighted[rows].sum(axis=0), np.nan_to_num(effects[rows]) @ weight[rows])
+            standing = np.where(np.isnan(own), standing, own)
+        standings.append(standing)
+    table = np.array(standings, np.float32)
+    # Before its first reading, a unit stands as it did then.
+    first = table[(~np.isnan(table)).argmax(axis=0), np.arange(table.shape[1])]
+    table = np.where(np.isnan(table), first, table)
+    return np.where(valid, level, table[month_of_day] * effects.astype(np.float32)[:, None])
+
+
+def weighted_mean(level: Floats, full: Floats, weights: Floats) -> Floats:
+    """[day, group], from the levels, their completed form and [unit, group] weights. NaN if no member has a figure."""
+    weights = (weights * ~np.isnan(full).all(axis=0)[:, None]).astype(np.float32)
+    mean = ratio(np.nan_to_num(full) @ weights, weights.sum(axis=0))
+    return np.where(~np.isnan(level) @ weights > 0, mean, np.nan)

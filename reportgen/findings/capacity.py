@@ -1,0 +1,65 @@
+"""Units whose output has never fitted their entry in the equipment table."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from reportgen.errors import Notice, listing
+from reportgen.findings.causes import signature_of, whole_parts
+from reportgen.findings.history import LEAST_DAYS, History
+from reportgen.findings.peers import Gaps
+from reportgen.stats.arrays import known, nan_median
+
+_FIRST_DAYS = 20
+_LEAST_LOW, _LEAST_HIGH = 3.0, 5.0  # percent
+
+
+@dataclass(frozen=True)
+class Misfit:
+    """`parts` is the number of strings or modules that the unit has beyond the table's; 0 if it is no whole number."""
+
+    unit: int
+    size: float
+    parts: int
+    of: str
+
+
+def misfits(history: History, gaps: Gaps) -> list[Misfit]:
+    """Off by the same amount from its first day to its last: too high for any module, or low by whole parts."""
+    valid = ~np.isnan(gaps.power)
+    rank = valid.cumsum(axis=0, dtype=np.int32)
+    recent = slice(-120, None)
+    level = nan_median(gaps.power[recent].T)
+    suspects = np.flatnonzero(((level < -_LEAST_LOW) | (level > _LEAST_LOW)) & (rank[-1] >= LEAST_DAYS))
+    found = []
+    for n in suspects.tolist():
+        first = valid[:, n] & (rank[:, n] <= _FIRST_DAYS)
+        size, current, voltage = (known(nan_median(gap[first, n])) for gap in vars(gaps).values())
+        start = np.median(gaps.power[first, n][:LEAST_DAYS])
+        if size is None or max(abs(size - level[n]), abs(start - size)) > max(1.5, 0.15 * abs(size)):
+            continue
+        whole = whole_parts(history.project.units[n], signature_of(current, voltage), current or size, voltage)
+        if whole and whole[0] != "bypass_diode":
+            of = "string" if whole[0] == "open_string" else "module"
+            found.append(Misfit(n, float(level[n]), whole[1] if size > 0 else -whole[1], of))
+        elif size > _LEAST_HIGH and not history.project.monitored[n]:
+            found.append(Misfit(n, float(level[n]), 0, "string"))
+    # Of two units, each is the other's only peer: the one nearer its expected level is in the right.
+    if len(history.ids) == 2 and history.is_dc:
+        worse = np.abs(np.nan_to_num(history.sums.total(axis=0).dc_performance - 100)).argmax()
+        return [misfit for misfit in found if misfit.unit == worse]
+    return found
+
+
+def capacity_notice(history: History, found: Sequence[Misfit]) -> list[Notice]:
+    phrases = []
+    for misfit in found:
+        way = "more" if misfit.size > 0 else "fewer"
+        parts = f", as with {abs(misfit.parts)} {way} {misfit.of}{'s' * (abs(misfit.parts) > 1)}" * bool(misfit.parts)
+        phrases.append(f"{history.ids[misfit.unit]} ({misfit.size:+.0f}%{parts})".replace("(-", "(−"))
+    message = (
+        f"From the start, the output has not fitted the equipment table for {listing(phrases, 3)}. "
+        "Check the counts and the module type there; if they are right, the fault is as old as the record."
+    )
+    return [Notice("capacity_mismatch", message)] if found else []
