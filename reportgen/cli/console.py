@@ -3,8 +3,13 @@
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 from reportgen.errors import Notice
+
+if TYPE_CHECKING:
+    from reportgen.documents.edition import Edition
 
 
 def tell(message: str) -> None:
@@ -14,6 +19,20 @@ def tell(message: str) -> None:
 def warn(notices: Iterable[Notice]) -> None:
     for notice in notices:
         tell(f"Warning ({notice.code}): {notice.message}")
+
+
+def present(edition: "Edition", as_json: bool, formats: str | None, out: Path) -> None:
+    """Print a result and write its files. With --json, the JSON is all that is printed, and files must be asked for."""
+    from reportgen.delivery.folder import write_edition
+    from reportgen.documents.edition import known_formats
+
+    wanted = known_formats(formats) if formats is not None else () if as_json else ("pdf", "html")
+    with working("Writing"):
+        paths = write_edition(edition, wanted, out)
+    if as_json:
+        print(next(iter(edition.files("json").values())).decode(), end="")
+    else:
+        print(edition.text().replace("\u00a0", " "), *paths, sep="\n")
 
 
 @contextmanager

@@ -23,3 +23,13 @@ Month = Annotated[str | None, typer.Option(metavar="YYYY-MM", help="Default: the
 Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write to.")]
 Formats = Annotated[str, typer.Option("--format", metavar="LIST", help="Any of pdf, html, json, csv and xlsx.")]
 NoCache = Annotated[bool, typer.Option("--no-cache", help="Read every data file afresh, as every run does at present.")]
+OptionalFormats = Annotated[
+    str | None,
+    typer.Option(
+        "--format", metavar="LIST", help="Any of pdf, html, json, csv and xlsx. Default: pdf,html; none with --json."
+    ),
+]
+Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
+DateFormat = Annotated[
+    str | None, typer.Option(metavar="FORMAT", help="Such as %d/%m/%Y, where the dates are ambiguous.")
+]

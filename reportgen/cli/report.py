@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Annotated
 
 import reportgen
-from reportgen.cli.console import warn, working
+from reportgen.cli.console import present, warn, working
 from reportgen.cli.options import Formats, Month, NoCache, Out, ProjectFile, day_option
 
 
@@ -21,18 +21,14 @@ def report(
 ) -> None:
     """Write the Module State of Health report for a month or a date range."""
     from reportgen.documents.edition import known_formats
-    from reportgen.documents.health.summary import summary_of
+    from reportgen.documents.health.edition import HealthEdition
     from reportgen.documents.look import look_of
-    from reportgen.documents.numbers import span
-    from reportgen.documents.vocabulary import STATUS
 
     # A slip in the arguments or in [report] should not wait for the data to be read.
-    wanted, project = known_formats(formats), reportgen.load_project(project_file)
+    known_formats(formats)
+    project = reportgen.load_project(project_file)
     look_of(project)
     with working(f"Reading {project.site.name}"):
         health = reportgen.analyse(project, month, first=first, last=last, day=day)
     warn(health.warnings)
-    with working("Writing the report"):
-        paths = reportgen.write_report(health, out, wanted)
-    headline = f"{health.site.name}, {span(health.period)}: {STATUS[health.status]}. {summary_of(health).verdict}"
-    print(headline.replace("\u00a0", " "), *paths, sep="\n")
+    present(HealthEdition(health), False, formats, out)

@@ -32,11 +32,15 @@ class Edition(ABC):
     def make_document(self) -> "Document": ...
 
     @abstractmethod
-    def csv_tables(self) -> Mapping[str, Table]:
-        """By the ending of the file's name. The first is the main one, and its ending is empty."""
+    def sheets(self) -> Mapping[str, Table]: ...
 
     @abstractmethod
-    def sheets(self) -> Mapping[str, Table]: ...
+    def text(self) -> str:
+        """The result in brief, for the terminal."""
+
+    def csv_tables(self) -> Mapping[str, Table]:
+        """By the ending of the file's name. The first is the main one, and its ending is empty."""
+        return {"": next(iter(self.sheets().values()))}
 
     @cached_property
     def document(self) -> "Document":

@@ -10,13 +10,25 @@ from jinja2 import ChoiceLoader, FileSystemLoader, PrefixLoader, StrictUndefined
 from jinja2.sandbox import ImmutableSandboxedEnvironment
 from markupsafe import Markup
 
-from reportgen.documents import fonts, numbers
+from reportgen.documents import fonts, numbers, vocabulary
 from reportgen.documents.look import Look
 from reportgen.errors import InputError, count, listing
 from reportgen.resources import shipped
 from reportgen.version import __version__
 
-_FORMATS = ("number", "signed", "percent", "significant", "power", "p_value", "p_equals", "interval", "day", "span")
+_FORMATS = (
+    "number",
+    "signed",
+    "percent",
+    "significant",
+    "power",
+    "p_value",
+    "p_equals",
+    "interval",
+    "day",
+    "month",
+    "span",
+)
 _FONTS = "/* fonts */"
 
 
@@ -54,6 +66,8 @@ def _rendered(document: Document, context: Mapping[str, Any]) -> str:
         lstrip_blocks=True,
     )
     environment.filters |= {name: getattr(numbers, name) for name in _FORMATS} | {"counted": count, "listing": listing}
+    environment.globals["words"] = {name: table for name, table in vars(vocabulary).items() if name.isupper()}
+    environment.globals["cause_name"] = vocabulary.cause_name
     try:
         return environment.get_template(document.template).render(context)
     except (TemplateError, ArithmeticError, LookupError, RecursionError, TypeError, ValueError) as error:

@@ -67,7 +67,11 @@ def day(value: date | None, *, short: bool = False) -> str:
     return _NO_BREAK.join([str(value.day), f"{value:%b}" if short else f"{value:%B}", str(value.year)])
 
 
+def month(value: date) -> str:
+    return f"{value:%B}{_NO_BREAK}{value.year}"
+
+
 def span(period: Period) -> str:
     if period.is_month:
-        return f"{period.first:%B}{_NO_BREAK}{period.first.year}"
+        return month(period.first)
     return day(period.first) if period.days == 1 else f"{day(period.first)} to {day(period.last)}"

@@ -10,6 +10,9 @@ QUANTITY = {
     "dc_performance": "DC Performance",
 }
 KIND = {"combiner": "combiner", "string": "string", "module": "monitored module"}
+METHOD = {"ols": "OLS", "seasonal": "Seasonal regression", "year_on_year": "Year-on-year", "mean_rate": "Mean rate"}
+_PARTS = {"open_string": "open string", "missing_module": "missing module", "bypass_diode": "shorted bypass diode"}
+_CAUSES = {"soiling": "soiling", "snow": "snow", "sensor": "a sensor", "capacity_mismatch": "a wrong capacity"}
 GROUPING = {
     "module": "Module type",
     "bin": "Bin",
@@ -76,3 +79,9 @@ def filter_rules(filters: Filters) -> dict[str, str]:
 
 def level_name(basis: str) -> str:
     return "DC Performance" if basis == "dc" else "AC ratio"
+
+
+def cause_name(cause: str, parts: int | None) -> str:
+    if cause not in _PARTS:
+        return _CAUSES[cause]
+    return f"one {_PARTS[cause]}" if parts == 1 else f"{parts} {_PARTS[cause]}s"

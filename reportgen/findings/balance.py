@@ -36,6 +36,6 @@ def completed(level: Floats, capacity: Floats, month_of_day: Ints) -> Floats:
 
 def weighted_mean(level: Floats, full: Floats, weights: Floats) -> Floats:
     """[day, group], from the levels, their completed form and [unit, group] weights. NaN if no member has a figure."""
-    weights = (weights * ~np.isnan(full).all(axis=0)[:, None]).astype(np.float32)
+    weights = (weights * ~np.isnan(full).all(axis=0, keepdims=True).T).astype(np.float32)
     mean = ratio(np.nan_to_num(full) @ weights, weights.sum(axis=0))
     return np.where(~np.isnan(level) @ weights > 0, mean, np.nan)

@@ -15,7 +15,7 @@ Cause = Literal["open_string", "missing_module", "bypass_diode", "soiling", "sno
 
 _MOSTLY = 0.7  # of the loss
 _WHOLE = 0.25  # of a string or a module
-_FROST, _SNOW_LOSS, _SNOW_DAYS = 1.0, 10.0, 60  # °C; points; the longest that it is believed to lie
+_FROST, _SNOW_LOSS, _SNOW_DAYS = 2.0, 10.0, 60  # °C; points; the longest that it is believed to lie
 _TOGETHER = 3  # units
 
 
@@ -87,8 +87,9 @@ def whole_parts(
 
 
 def frosty(history: History, rows: slice | np.ndarray) -> bool:
+    """Whether a third or more of some days dawned near freezing."""
     coldest = history.ledger.weather.coldest[rows]
-    return bool((coldest <= _FROST).sum() > (coldest > _FROST).sum())
+    return bool(0 < 2 * (coldest <= _FROST).sum() >= (coldest > _FROST).sum())
 
 
 def _near(number: float, tolerance: float) -> bool:

@@ -18,7 +18,7 @@ from reportgen.findings.event_actions import event_actions
 from reportgen.findings.events import Event, find_events, in_period
 from reportgen.findings.history import History, read_history
 from reportgen.findings.lifetime import Outlook, outlook
-from reportgen.findings.peers import gaps_to_peers, mean_gap
+from reportgen.findings.peers import Gaps, gaps_to_peers, mean_gap
 from reportgen.findings.period import Period
 from reportgen.findings.provenance import Provenance, SiteFacts, provenance, site_facts
 from reportgen.findings.sensors import SensorDrift, drift_notice, sensor_drifts
@@ -63,6 +63,7 @@ class Health:
     control_charts: tuple[ControlChart, ...]
     clear_day: ClearDay | None
     provenance: Provenance
+    gaps: Gaps = field(repr=False, metadata={"json": False})
     history: History = field(repr=False, metadata={"json": False})
 
 
@@ -123,5 +124,6 @@ def health_of(history: History, period: Period, day: date | None = None) -> Heal
         control_charts=control_charts(history, period),
         clear_day=clear_day(history, period, day),
         provenance=provenance(history),
+        gaps=gaps,
         history=history,
     )

@@ -13,6 +13,7 @@ from reportgen.stats.seasonal import seasonal_regression
 
 # Percent a year. The air's own clearness wanders, so the clear sky can show only the larger drifts.
 _LEAST_AGAINST_SKY, _LEAST_AGAINST_PEERS = 0.8, 0.5
+_LEAST_YEARS = 3.5  # a shorter record needs a faster drift, that comes to as much in all
 
 
 @dataclass(frozen=True)
@@ -70,7 +71,10 @@ def _trends(history: History, daily: Floats, least: float, least_days: int) -> l
         rates = [
             r for r in (regression.relative(n), yearly.relative(n)) if r and months_spanned(monthly[n]) >= LEAST_MONTHS
         ]
-        large = bool(rates) and abs(float(nan_median(np.array([rate.rate for rate in rates])))) >= least
+        years = max(months_spanned(monthly[n]), 1) / 12
+        large = bool(rates) and abs(float(nan_median(np.array([rate.rate for rate in rates])))) >= least * max(
+            _LEAST_YEARS / years, 1
+        )
         alike = all(abs(rate.rate) >= 0.6 * least for rate in rates)
         found.append((rates[0] if rates else None, large and alike and any(r.low * r.high > 0 for r in rates)))
     return found

@@ -24,7 +24,7 @@ _IMPLAUSIBLE = 110.0  # DC Performance; new modules that beat their warranty rea
 
 
 def plant_shortfall(history: History, period: Period, events: Sequence[Event]) -> list[Action]:
-    """The plant against its expected level, which only the uncertainty budget can judge. Events' losses are left out."""
+    """The plant against its expected level, which only the uncertainty budget can judge; less its events."""
     rows, plant = period.rows(history.days), history.healthy_plant
     energy = plant.energy.copy()
     for event in (event for event in events if event.unit is None):
@@ -42,10 +42,16 @@ def plant_shortfall(history: History, period: Period, events: Sequence[Event]) -
         return [Action("above_expected", "watch", "plant", None, (), measured, None)]
     if size >= -2 * standard:
         return []
-    worst = daily < min(-_SNOW_LOSS, size)
-    snow = np.nanmax(daily) > size / 2 and frosty(history, np.arange(rows.start, rows.stop)[worst])
+    worst = daily <= min(-_SNOW_LOSS, size + 0.01)
+    snow = (np.nanmax(daily) > size / 2 or valid.sum() < 2 * LEAST_DAYS) and frosty(
+        history, np.arange(rows.start, rows.stop)[worst]
+    )
     # Without warranty terms the expected level allows for no ageing, and an old plant must fall short of it.
-    firm = max(size, np.nanmedian(daily)) < -3 * standard and valid.sum() >= LEAST_DAYS and history.project.warranted
+    firm = (
+        max(size, float(np.nanmedian(daily))) < -3 * standard
+        and valid.sum() >= LEAST_DAYS
+        and history.project.warranted
+    )
     lost = size / 100 * float(history.expected_kw.sum())
     severity: Severity = "action" if firm and not snow else "watch"
     return [Action("below_expected", severity, "plant", None, (), size, lost, cause="snow" if snow else None)]
@@ -54,7 +60,7 @@ def plant_shortfall(history: History, period: Period, events: Sequence[Event]) -
 def peer_shortfalls(
     history: History, period: Period, gaps: Gaps, events: Sequence[Event], misfits: Sequence[Misfit]
 ) -> list[Action]:
-    """Groups that lie clear below the rest, then single units that are low even for their group, beyond their events."""
+    """Groups that lie clear below the rest, then single units that are low even for their group; less events."""
     rows, standing = period.rows(history.days), gaps.power.copy()
     for event in (event for event in events if event.unit is not None):
         standing[event.rows, event.unit] -= event.size

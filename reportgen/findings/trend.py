@@ -14,6 +14,7 @@ from reportgen.stats.seasonal import seasonal_regression
 from reportgen.stats.shape import Feature, Kind, shape_of
 
 LEAST_MONTHS = 24
+_SHARP = 3.0  # points; a smaller step is dated only to its month
 Method = Literal["seasonal", "year_on_year", "mean_rate"]
 Reason = Literal["straight", "step_suspected", "steps", "bends", "sparse"]
 _METHODS: dict[Reason, Method] = {
@@ -105,7 +106,9 @@ def trend_of(
             rates["mean_rate"] = shape.mean_rate
     if not (headline := rates[_METHODS[reason]].relative()):
         return None
-    changes = (Change(f.kind, _dated(f, months[f.month], days, daily), 100 * f.size / fitted[0]) for f in features)
+    changes = (
+        Change(f.kind, _dated(f, months[f.month], days, daily), 100 * f.size / float(fitted[0])) for f in features
+    )
     return Trend(
         **vars(headline),
         method=_METHODS[reason],
@@ -136,7 +139,7 @@ def trend_notices(trend: Trend | None) -> list[Notice]:
 def _dated(feature: Feature, month: np.datetime64, days: Days | None, daily: Floats | None) -> date:
     """A step's day, as the best split of the days round its month."""
     first = month.astype("M8[D]")
-    if feature.kind == "bend" or days is None or daily is None:
+    if feature.kind == "bend" or abs(feature.size) < _SHARP or days is None or daily is None:
         return first.item()
     near = (np.abs((days - first).astype(int)) <= 45) & ~np.isnan(daily)
     if near.sum() < 6:

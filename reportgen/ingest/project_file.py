@@ -1,16 +1,15 @@
 """Reading a project file and the equipment tables that it names."""
 
-import csv
 import hashlib
 import os
 import tomllib
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 from reportgen.errors import InputError, suggest
 from reportgen.ingest.module_files import cec_values, pan_values
-from reportgen.ingest.text import decode, find_layout, fold, reading
+from reportgen.ingest.sheet import read_sheet
+from reportgen.ingest.text import decode, fold, reading
 from reportgen.project.equipment import Row, build_equipment
 from reportgen.project.model import InputFile, Project, resolve
 from reportgen.project.section import validate
@@ -69,27 +68,9 @@ def _fill_modules(keys: dict[str, Any], path: Path) -> list[Path]:
 
 def _read_rows(path: Path) -> list[Row]:
     """A small table's rows, as text. A blank cell is a key left out."""
-    with reading(path), TemporaryDirectory() as scratch:
-        layout = find_layout(path, Path(scratch))
-        lines = layout.plain.read_bytes()[layout.offset :].decode().splitlines(keepends=True)
-    keys = [fold(name).replace(" ", "_") for name in layout.header]
-    for key in keys:
-        if key and keys.count(key) > 1:
-            raise InputError(f'{path}: two columns are called "{key}". Remove one.')
-    rows: list[Row] = []
-    reader = csv.reader(lines, delimiter=layout.separator, strict=True)
-    try:
-        for cells in reader:
-            where = f"{path}, line {layout.first_line + reader.line_num - 1}"
-            filled = {place: cell.strip() for place, cell in enumerate(cells) if cell.strip()}
-            if any(place >= len(keys) or not keys[place] for place in filled):
-                raise InputError(
-                    f"{where}: a value has no column name above it. Keep the header on the first line, "
-                    f'and put quotes round any value that holds "{layout.separator}".'
-                )
-            if filled:
-                rows.append((where, {keys[place]: cell for place, cell in filled.items()}))
-    except csv.Error as error:
-        line = layout.first_line + reader.line_num - 1
-        raise InputError(f"{path}, line {line}: {error}. Check the quotes.") from None
-    return rows
+    sheet = read_sheet(path)
+    keys = [fold(name).replace(" ", "_") for name in sheet.header]
+    return [
+        (sheet.place(place), {key: cell for key, cell in zip(keys, row, strict=True) if cell})
+        for place, row in enumerate(sheet.rows)
+    ]

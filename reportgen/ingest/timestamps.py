@@ -49,7 +49,7 @@ def find_time_column(table: Table, source: Source) -> int:
 
 def parse_stamps(column: pl.Series, source: Source, site_zone: str, place: Callable[[int], str]) -> Stamps:
     """A stamp's own offset wins over the source's time zone, unless `ignore_offsets` is set."""
-    wall, offset = _wall_clock(column, source.date_format, place)
+    wall, offset = wall_clock(column, source.date_format, place)
     zone = source.timezone or site_zone
     # The hour that the clocks repeat comes twice in the file; the second pass is the later one.
     repeat = (wall <= wall.fill_null(strategy="forward").cum_max().shift()).fill_null(False)
@@ -76,7 +76,7 @@ def parse_stamps(column: pl.Series, source: Source, site_zone: str, place: Calla
     return Stamps(seconds.fill_null(NO_TIME).to_numpy(), notices)
 
 
-def _wall_clock(column: pl.Series, date_format: str | None, place: Callable[[int], str]) -> tuple[pl.Series, pl.Series]:
+def wall_clock(column: pl.Series, date_format: str | None, place: Callable[[int], str]) -> tuple[pl.Series, pl.Series]:
     """The time that each stamp shows, and its offset from UTC in seconds where it has one."""
     no_offset = pl.Series([None] * len(column), dtype=pl.Int64)
     if isinstance(column.dtype, pl.Datetime) and column.dtype.time_zone:

@@ -55,19 +55,20 @@ def draw(painter: Callable[..., None], palette: Palette, *data: Any, height: flo
     return Markup(svg.replace("<svg ", f'<svg role="img" aria-label="{escape(alt)}" stroke-linejoin="round" ', 1))
 
 
-def date_axis(axes: Axes, first: np.datetime64, last: np.datetime64) -> None:
+def date_axis(axes: Axes, first: np.datetime64, last: np.datetime64, most: int = 9) -> None:
+    """With about `most` labels or fewer."""
     start, end = dates.date2num([first.astype("M8[D]"), last.astype("M8[D]")])
     days = end - start
-    margin = max(0.012 * days, 0.6)
+    margin, apart = max(0.012 * days, 0.6), days / most
     locator: dates.DateLocator
-    if days > 1300:
-        locator, form = dates.YearLocator(int(days // 4000) + 1), "{0:%Y}"
-    elif days > 100:
-        every = next(months for months in (1, 2, 3, 6) if days / 30.4 / months < 9)
+    if apart > 145:
+        locator, form = dates.YearLocator(int(apart // 445) + 1), "{0:%Y}"
+    elif apart > 11:
+        every = next(months for months in (1, 2, 3, 6) if apart < 30.4 * months)
         locator, form = dates.MonthLocator(range(1, 13, every)), "{0:%b %Y}"
     else:
-        weekly = dates.DayLocator([1, 15] if days > 60 else [1, 8, 15, 22])
-        locator, form = weekly if days > 20 else dates.DayLocator(interval=int(days // 9) + 1), "{0.day} {0:%b}"
+        weekly = dates.DayLocator([1, 15] if apart > 6.7 else [1, 8, 15, 22])
+        locator, form = weekly if apart > 2.2 else dates.DayLocator(interval=int(apart) + 1), "{0.day} {0:%b}"
     axes.set_xlim(start - margin, end + margin)
     axes.xaxis.set_major_locator(locator)
     axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: form.format(dates.num2date(value))))

@@ -9,6 +9,7 @@ from reportgen.documents.health.summary import summary_of
 from reportgen.documents.numbers import span
 from reportgen.documents.plain import plain
 from reportgen.documents.tables import Table, to_csv
+from reportgen.documents.vocabulary import STATUS
 from reportgen.findings.health import Health
 
 if TYPE_CHECKING:
@@ -40,6 +41,10 @@ class HealthEdition(Edition):
         attachments = {name: to_csv(Table.of(rows)) for name, rows in attached.items()}
         context = context_of(self.health, self.summary, look.palette)
         return Document("health.html", self.title, self.dated, look, context, attachments)
+
+    def text(self) -> str:
+        health = self.health
+        return f"{health.site.name}, {span(health.period)}: {STATUS[health.status]}. {self.summary.verdict}"
 
     def csv_tables(self) -> Mapping[str, Table]:
         return {"": Table.of(self.health.units), "-daily": exports.unit_days(self.health)}

@@ -1,5 +1,8 @@
 """The health report's tables, for CSV and the workbook."""
 
+from collections.abc import Iterator
+from typing import Any
+
 import numpy as np
 
 from reportgen.documents.health.summary import Summary
@@ -55,12 +58,28 @@ def sheets(health: Health, summary: Summary) -> dict[str, Table]:
         "Actions": Table.of(
             vars(step) | vars(action) for step, action in zip(summary.steps, health.actions, strict=True)
         ),
+        "Events": Table.of({k: v for k, v in plain(event).items() if k != "tests"} for event in health.events),
         "Units": Table.of(health.units),
         "Units by day": Table(["id", *map(str, daily.days)], [[name, *row] for name, row in by_day]),
         "Roll-ups": Table.of({"by": key} | vars(group) for key, groups in health.rollups.items() for group in groups),
+        "Rates": Table.of(_rates(health)),
         "Months": Table.of({"month": month.month} | vars(month) for month in health.months),
         "Filters": Table.of(health.filters),
         "Warnings": Table.of(health.warnings),
         "Inputs": Table.of(health.provenance.inputs),
     }
     return {name: table for name, table in tables.items() if table.rows}
+
+
+def _rates(health: Health) -> Iterator[dict[str, Any]]:
+    tables = health.degradation.groups | {"unit": health.degradation.units} if health.degradation else {}
+    for key, rows in tables.items():
+        for row in rows:
+            headline = {name: getattr(row, name) for name in ("id", "rate", "low", "high", "method")}
+            power = {name: getattr(row.power[name], "rate", None) for name in row.current}
+            parts = {"power": power, "current": row.current, "voltage": row.voltage}
+            yield (
+                {"by": key}
+                | headline
+                | {f"{part}_{name}": rates[name] for part, rates in parts.items() for name in rates}
+            )

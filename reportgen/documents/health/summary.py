@@ -2,21 +2,13 @@
 
 from dataclasses import dataclass
 
+from reportgen.documents.health.advice import Step, step_of, subject
 from reportgen.documents.numbers import day, number, percent, power, span
-from reportgen.documents.vocabulary import GROUPING, REMOVED_BY, level_name
+from reportgen.documents.vocabulary import REMOVED_BY, level_name
 from reportgen.errors import count, listing
-from reportgen.findings.actions import Action
 from reportgen.findings.health import Health
 from reportgen.findings.history import LEAST_DAYS
 from reportgen.findings.levels import Earlier
-
-
-@dataclass(frozen=True)
-class Step:
-    """An action, as a reader gets it."""
-
-    finding: str
-    advice: str
 
 
 @dataclass(frozen=True)
@@ -27,15 +19,11 @@ class Summary:
 
 
 def summary_of(health: Health) -> Summary:
-    return Summary(_verdict(health), tuple(_step(action) for action in health.actions), tuple(_changes(health)))
-
-
-def subject(action: Action, *, opening: bool = False) -> str:
-    """What an action is about: "the plant", "batch D" or a unit's id."""
-    if action.scope == "unit":
-        return listing(action.units, 3)
-    words = "The plant" if action.scope == "plant" else f"{GROUPING[action.scope]} {action.name}"
-    return words if opening else words[0].lower() + words[1:]
+    return Summary(
+        _verdict(health),
+        tuple(step_of(action, health.site.currency) for action in health.actions),
+        tuple(_changes(health)),
+    )
 
 
 def _verdict(health: Health) -> str:
@@ -52,6 +40,9 @@ def _verdict(health: Health) -> str:
         opening = f"{who} {percent(level, threshold=100)} of the expected power"
     if health.plant.valid_days < min(LEAST_DAYS, health.period.days):
         opening = f"On just {count(health.plant.valid_days, 'valid day')}, t{opening[1:]}"
+    if "event" in kinds:
+        fall = next(action for action in health.actions if (action.scope, action.kind) == ("plant", "event"))
+        return f"{opening}, after a fall of {number(-(fall.size or 0))} points that began on {day(fall.since)}."
     if "below_expected" in kinds:
         return f"{opening}, a shortfall larger than the measurement uncertainty."
     if "above_expected" in kinds:
@@ -63,42 +54,9 @@ def _verdict(health: Health) -> str:
         lost = -sum(action.lost_kw or 0 for action in others)
         cost = f", with about {power(lost, 2)} at stake" if lost else ""
         return f"{opening}, but {places} need{'' if several else 's'} attention{cost}."
+    if any(sensor.drifting for sensor in health.sensors):
+        return f"{opening}, but an irradiance sensor is drifting."
     return f"{opening}, and nothing needs attention."
-
-
-def _step(action: Action) -> Step:
-    who, size = subject(action, opening=True), percent(abs(action.size or 0))
-    group = f" ({count(len(action.units), 'unit')})" if action.scope not in ("unit", "plant") else ""
-    match action.kind:
-        case "below_expected":
-            return Step(
-                f"{who} is {size} below its expected level.",
-                "Rule out soiling, snow, the irradiance sensor and the equipment table before suspecting the modules.",
-            )
-        case "above_expected":
-            return Step(
-                f"{who} reads {size} above its expected level.",
-                "Clean and check the irradiance sensor, and check the ratings and counts in the equipment table.",
-            )
-        case "no_output":
-            return Step(
-                f"{who}{group} has given no output since {day(action.since)}.",
-                "Check the disconnect, the fuses and the current sensor, and for snow.",
-            )
-        case "not_judged":
-            return Step(
-                f"{who} could not be judged, because of {REMOVED_BY[str(action.filter)]}.",
-                "Clear that cause, so that the next report covers the whole plant.",
-            )
-    if group:
-        return Step(
-            f"{who}{group} is {size} below the rest of the plant.",
-            "Look for what these units share, and test a sample of their modules.",
-        )
-    return Step(
-        f"{who} is {size} below its peers.",
-        "Check its fuses, connectors and modules, and its entry in the equipment table.",
-    )
 
 
 def _changes(health: Health) -> list[str]:
@@ -121,6 +79,8 @@ def _changes(health: Health) -> list[str]:
         ]
         if now and not new:
             sentences.append("Nothing on the list is new.")
+    if recovered := dict.fromkeys("the plant" if event.unit is None else event.scope for event in health.recovered):
+        sentences.append(f"Recovered: {listing(list(recovered))}.")
     return sentences
 
 

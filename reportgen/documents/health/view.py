@@ -10,8 +10,11 @@ from markupsafe import Markup
 from reportgen.documents import vocabulary
 from reportgen.documents.figures import clear_day, control, degradation, lifetime, trend, units
 from reportgen.documents.figures.canvas import draw
+from reportgen.documents.figures.events import event_panels
 from reportgen.documents.health.summary import Summary
 from reportgen.documents.look import Palette
+from reportgen.findings.degradation import Rated
+from reportgen.findings.events import Event
 from reportgen.findings.health import Health
 from reportgen.findings.levels import GroupPerformance, Performance
 from reportgen.findings.ttests import ADVISED_SAMPLE
@@ -39,17 +42,36 @@ def context_of(health: Health, summary: Summary, palette: Palette) -> dict[str, 
         "summary": summary,
         "settings": project.settings,
         "modules": project.modules,
-        "words": {name: table for name, table in vars(vocabulary).items() if name.isupper()},
         "level_name": vocabulary.level_name(health.basis),
         "filter_rules": vocabulary.filter_rules(project.settings.filters),
         "advised_sample": ADVISED_SAMPLE,
         "figures": _figures(health, palette) if health.status != "no_data" else _figures_of_data(health, palette),
+        "events": _events(health),
+        "fastest": _fastest(health),
         "low_units": [unit for unit in health.units if unit.id in listed],
         "lowest_units": _lowest(health.units, 10),
         "rollups": _rollups(health),
         "removed_units": Excerpt(removed[:30], len(removed)),
         "heat_map_rows": -(-len(health.units) // units.MOST_ROWS),
     }
+
+
+def _events(health: Health) -> Excerpt[Event]:
+    events = [*health.recovered, *(event for event in health.events if event.end is None)]
+    events.sort(key=lambda event: (event.end is not None, event.lost_kw))
+    return Excerpt(events[:15], len(events))
+
+
+def _fastest(health: Health) -> list[tuple[str, Rated]]:
+    """The two fastest of each grouping that is printed, and the five fastest units."""
+    if not health.degradation or len(health.units) < 2:
+        return []
+    tables = [(f"{vocabulary.GROUPING[key]} ", health.degradation.groups[key], 2) for key in _rollups(health)]
+    return [
+        (prefix + row.id, row)
+        for prefix, rows, most in [*tables, ("", health.degradation.units, 5)]
+        for row in sorted((row for row in rows if row.rate is not None), key=lambda row: row.rate or 0)[:most]
+    ]
 
 
 def _lowest(rows: Sequence[Level], most: int) -> Excerpt[Level]:
@@ -91,9 +113,14 @@ def _figures(health: Health, palette: Palette) -> dict[str, Markup]:
         band = budget(health.history, single_modules=chart.kind == "xbar" or None).expanded
         alt = f"Control chart ({chart.kind})"
         figures[chart.kind] = draw(control.shewhart, palette, chart, health.period, band, name, height=56, alt=alt)
-    if health.degradation:
+    if rate := health.degradation:
         axis = "Power, of nameplate" if health.basis == "dc" else name
         alt = "Monthly performance ratio with its trend"
-        figures["degradation"] = draw(degradation.fitted_line, palette, health.degradation, axis, height=54, alt=alt)
+        figures["degradation"] = draw(degradation.fitted_trend, palette, rate, axis, height=52, alt=alt)
+        if sum(unit.rate is not None for unit in rate.units) >= 10:
+            spread = rate.units, rate.warranted
+            figures["rate_spread"] = draw(degradation.rate_spread, palette, *spread, height=38, alt="The units' rates")
+    if largest := _events(health).rows[:3]:
+        figures["events"] = draw(event_panels, palette, health, largest, height=44, alt="The largest events")
     figures["lifetime"] = draw(lifetime.failures, palette, health.lifetime, height=48, alt="Expected module failures")
     return figures

@@ -1,0 +1,118 @@
+"""Simulated plants made directly as daily ledgers, so that thousands of reports take minutes."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy.signal import lfilter
+
+from reportgen.findings.history import History
+from reportgen.findings.period import Period
+from reportgen.performance.ledger import ChannelDays, Ledger, SensorDays, Setup, Trace, UnitDays, WeatherDays, rows
+from reportgen.project.equipment import build_equipment
+from reportgen.project.filters import Filter
+from reportgen.project.model import Project
+from reportgen.project.settings import Settings
+
+START = date(2020, 1, 1)
+WARRANTY = {"first_year_loss": 2.0, "annual_loss": 0.5, "years": 25, "tolerance": 3.0, "notice_days": 30}
+
+
+@dataclass(frozen=True)
+class Noise:
+    """In percent: Student's t with 4 degrees of freedom, correlated from day to day, on an annual cycle."""
+
+    sd: float
+    phi: float
+    season: float
+
+    def draw(self, rng: np.random.Generator, days: int, series: int) -> np.ndarray:
+        shocks = rng.standard_t(4, (days + 50, series)) * np.sqrt((1 - self.phi**2) / 2)
+        cycle = np.sin(2 * np.pi * (np.arange(days)[:, None] / 365.25 + rng.random(series)))
+        swing = self.season * (rng.standard_normal(series) if series > 1 else 1)
+        return 1 + (self.sd * lfilter([1], [1, -self.phi], shocks, axis=0)[50:] + swing * cycle) / 100
+
+
+def project_of(units: int, settings: dict[str, Any] | None = None, **unit_keys: Any) -> Project:
+    """Combiners of 16 strings of 28 modules, ten to an inverter, in four batches that are spread over the inverters."""
+    keys = {
+        "site": {"name": "Ledger", "latitude": 35, "longitude": -105, "timezone": "UTC", "commissioned": START},
+        "modules": {"m": {"pmp": 400, "gamma_pmp": -0.35, "vmp": 40, "imp": 10, "warranty": WARRANTY}},
+        "equipment": {"units": []},
+        "data": [{"files": "none", "columns": {"poa": "poa_global"}}],
+    }
+    for table, values in (settings or {}).items():
+        keys[table] = keys[table] | values if isinstance(keys.get(table), dict) else values
+    counts = {} if unit_keys.get("kind") == "module" else {"modules_per_string": 28, "strings": 16}
+    table = [
+        (
+            f"row {n}",
+            {"id": f"U{n}", "module": "m", "inverter": f"I{n // 10}", "batch": "ABCD"[n % 4]} | counts | unit_keys,
+        )
+        for n in range(units)
+    ]
+    equipment = build_equipment({"units": table, "inverters": [], "trackers": [], "stations": []}, ["m"])
+    return Project(Path("project.toml"), Settings.model_validate(keys), equipment, ())
+
+
+class Plant:
+    """It follows its warranty line. `current` and `voltage` are [day, unit] multiples of that, for a test to change."""
+
+    def __init__(
+        self, seed: int, months: int, project: Project, shared: Noise, own: Noise, spread: float = 0.5
+    ) -> None:
+        self.rng, self.project = np.random.default_rng(seed), project
+        self.days = np.arange(np.datetime64(START), (np.datetime64(START, "M") + months).astype("M8[D]"))
+        days, units, rng = len(self.days), len(project.units), self.rng
+        self.current = shared.draw(rng, days, 1) * own.draw(rng, days, units) * rng.normal(1, spread / 100, units)
+        self.voltage = replace(own, sd=own.sd / 4, season=0).draw(rng, days, units)
+        # Cloud takes a day in four, each unit loses one in 25, and the logger three weeks now and then.
+        self.valid = (rng.random((days, 1)) > 0.25) & (rng.random((days, units)) > 0.04)
+        for start in rng.integers(0, max(days - 60, 1), months // 12):
+            self.valid[start : start + 21] = False
+        self.clearness = Noise(1.5, 0.5, 2).draw(rng, days, 1) * 100
+        self.coldest = np.full(days, 10.0)
+
+    def row(self, day: str) -> int:
+        return int((np.datetime64(day) - self.days[0]).astype(int))
+
+    def history(self, month: str | None = None) -> tuple[History, Period]:
+        """Up to the end of a month, by default the last."""
+        period = Period.month_of(date.fromisoformat(f"{month}-01") if month else self.days[-1].item())
+        kept, project = slice(period.rows(self.days).stop), self.project
+        allowance = project.allowance(self.days, soiling_measured=False)
+        rated = (4 * project.capacity * self.valid).astype(np.float32)
+        current, voltage = (self.current * allowance).astype(np.float32), self.voltage.astype(np.float32)
+        shape, days = rated.shape, len(self.days)
+        units = UnitDays(
+            energy=rated * current * voltage,
+            energy_nameplate=rated,
+            energy_modelled=rated * allowance.astype(np.float32),
+            current=rated * current,
+            current_nameplate=rated,
+            voltage=rated * voltage,
+            voltage_nameplate=rated,
+            energy_possible=np.broadcast_to(5 * project.capacity, shape),
+            minutes=240 * self.valid,
+            field_health=np.full(shape, 100, np.float32),
+            healthy=np.ones(shape, bool),
+            removed=np.zeros((*shape, len(Filter)), np.uint16),
+            checked=np.full(shape, 2 ** len(Filter) - 1, np.uint16),
+        )
+        clear = np.where(self.valid.any(axis=1, keepdims=True), self.clearness, np.nan)
+        sensors = SensorDays(np.full((days, 1), 5000.0), np.full((days, 1), np.nan), np.zeros((days, 1), bool), clear)
+        nothing = np.zeros((days, 0), np.uint16)
+        ledger = Ledger(
+            days=self.days[kept],
+            units=rows(units, kept),
+            sensors=rows(sensors, kept),
+            weather=WeatherDays(self.coldest[kept]),
+            channels=rows(ChannelDays(nothing, nothing), kept),
+            trace=Trace(np.zeros(0, int), self.days[:0], np.zeros(0, int), np.zeros(0), np.zeros(0)),
+            setup=Setup("dc", "module", soiling_measured=False, rear_measured=False, sensors=("poa",), channels=()),
+            inputs=(),
+            notices=(),
+        )
+        return History(project, ledger), period

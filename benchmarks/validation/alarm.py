@@ -1,0 +1,53 @@
+"""False events on healthy simulated plants, and planted drops found."""
+
+import numpy as np
+
+from ledgers import Noise, Plant, project_of
+from reportgen.findings.control import control_charts
+from reportgen.findings.events import find_events, in_period
+from reportgen.findings.peers import gaps_to_peers
+from validation import share, table
+
+SHARED = Noise(sd=0.9, phi=0.5, season=1.5)
+CASES = [
+    (100, Noise(0.3, 0.5, 0.3)),
+    (100, Noise(0.6, 0.6, 0.5)),
+    (100, Noise(0.6, 0.8, 0.5)),
+    (100, Noise(1.0, 0.3, 0.5)),
+]
+CASES += [(1000, Noise(0.6, 0.6, 0.5))]
+
+
+def events_of(plant: Plant, month: str | None = None) -> tuple:
+    history, period = plant.history(month)
+    return in_period(find_events(history, gaps_to_peers(history), period), period)
+
+
+def trial(seed: int, units: int, own: Noise) -> tuple[bool, bool, bool, bool]:
+    """A record of 3 to 48 months, as it is, and then with a drop in the first 20 days of its last month."""
+    plant = Plant(seed, 3 + seed * 7 % 46, project_of(units), SHARED, own)
+    history, period = plant.history()
+    marked, false = control_charts(history, period)[0].points_marked > 0, bool(events_of(plant))
+    start, signature = period.rows(plant.days).start + plant.rng.integers(20), ("current", "voltage")[seed % 2]
+    getattr(plant, signature)[start:, 7] *= 0.97
+    found = [event for event in events_of(plant) if event.scope == "U7"]
+    apart = [plant.valid[min(start, event.rows.start) : max(start, event.rows.start), 7].sum() for event in found]
+    return (
+        marked,
+        false,
+        bool(found),
+        any(d <= 3 and e.signature == signature for d, e in zip(apart, found, strict=True)),
+    )
+
+
+def run(part: float) -> None:
+    def row(units: int, own: Noise) -> list[object]:
+        trials = np.array([trial(seed, units, own) for seed in range(round(part * (400 if units < 500 else 100)))])
+        return [f"{units:,}", own.sd, own.phi, len(trials), *map(share, trials.T)]
+
+    headings = ["Units", "Unit noise (%)", "Daily correlation", "Reports", "WECO marks", "False event"]
+    table(
+        "Simulated plants",
+        [*headings, "3% drop found", "and dated, with its signature"],
+        (row(*case) for case in CASES),
+    )

@@ -1,0 +1,88 @@
+"""The measured records: their alarms, their rates beside RdTools', and their sensors. It needs ../shared/data."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import reportgen
+from reportgen.findings.health import health_of
+from reportgen.findings.history import History
+from reportgen.findings.period import Period
+from reportgen.findings.sensors import sensor_drifts
+from reportgen.performance.ledger import rows
+from validation import share, table
+
+ROOT = Path(__file__).parent.parent.parent
+RECORDS = {
+    "florida-string": ROOT / "sample_data/florida-string/project.toml",
+    "nevada-string": ROOT / "tests/projects/nevada-string.toml",
+    "golden-ac": ROOT / "tests/projects/golden-ac.toml",
+}
+
+
+def through(history: History, period: Period, drop_from: int | None = None) -> History:
+    """The history up to a period's end, with 3% of the energy taken away from a day on."""
+    ledger, kept = history.ledger, slice(period.rows(history.days).stop)
+    tables = {name: rows(getattr(ledger, name), kept) for name in ("units", "sensors", "weather", "channels")}
+    if drop_from is not None:
+        factor = np.where(np.arange(kept.stop) >= drop_from, 0.97, 1).astype(np.float32)[:, None]
+        tables["units"] = replace(tables["units"], energy=tables["units"].energy * factor)
+    return History(history.project, replace(ledger, days=ledger.days[kept], **tables))
+
+
+def last_months(history: History, number: int) -> list[Period]:
+    return [Period.month_of(day) for day in history.months[-number:].astype("M8[D]").tolist()]
+
+
+def drifted(history: History, rate: float) -> bool:
+    """Whether the sensor is flagged, once it is made to drift by so many percent a year."""
+    sensors, years = history.ledger.sensors, np.arange(len(history.days))[:, None] / 365.25
+    sensors = replace(sensors, clearness=sensors.clearness * (1 + rate / 100 * years))
+    return sensor_drifts(History(history.project, replace(history.ledger, sensors=sensors)))[0].drifting
+
+
+def rdtools_rate(history: History) -> str:
+    try:
+        import rdtools
+    except ImportError:
+        return "not installed"
+    series = pd.Series(history.steady["pr_pmp"], pd.DatetimeIndex(history.days, tz="UTC")).dropna()
+    np.random.seed(0)  # noqa: NPY002 - RdTools draws from the global generator
+    rate, (low, high), _ = rdtools.degradation_year_on_year(series / 100, confidence_level=95)
+    return f"{rate:.2f} ± {(high - low) / 2:.2f}"
+
+
+def run(_: float) -> None:
+    results = {name: reportgen.analyse(reportgen.load_project(path)) for name, path in RECORDS.items()}
+
+    def alarms(name: str) -> list[object]:
+        history = results[name].history
+        months = last_months(history, 18)
+        plain = [health_of(through(history, month), month) for month in months]
+        planted = [health_of(through(history, month, month.rows(history.days).start), month) for month in months]
+        healthy = sum(health.status == "healthy" for health in plain)
+        marked = sum(health.control_charts[0].points_marked > 0 for health in plain)
+        return [name.replace("-", " "), healthy, marked, share((health.events for health in planted), 0)]
+
+    headings = ["Record", "Healthy, of 18 months", "WECO marks, of 18", "3% drop found in its month"]
+    table("Alarms", headings, map(alarms, results))
+
+    def rates(name: str) -> list[object]:
+        health = results[name]
+        found, sky = health.degradation, health.sensors[0].against_clear_sky
+        each = [f"{r.rate:.2f} ± {(r.high - r.low) / 2:.2f}" for r in (found, *found.relative.values(), sky)]
+        flags = ["Yes" if drifted(health.history, rate) else "No" for rate in (0, 1.5, -1.5)]
+        return [
+            name.replace("-", " "),
+            each[0],
+            found.method,
+            *each[1:-1],
+            rdtools_rate(health.history),
+            each[-1],
+            *flags,
+        ]
+
+    headings = ["Record", "Headline", "By", "OLS", "Seasonal", "Year-on-year", "RdTools", "Sensor against sky"]
+    table("Rates (%/yr)", [*headings, "Flagged", "at +1.5", "at −1.5"], map(rates, results))

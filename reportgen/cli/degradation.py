@@ -1,0 +1,26 @@
+"""reportgen degradation"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from reportgen.cli.console import present, warn
+from reportgen.cli.options import DateFormat, Json, OptionalFormats, Out
+
+
+def degradation(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A table with the columns Timestamp and PR.")],
+    column: Annotated[str | None, typer.Option(metavar="COL", help="The column of ratios. Default: PR.")] = None,
+    date_format: DateFormat = None,
+    as_json: Json = False,
+    formats: OptionalFormats = None,
+    out: Out = Path("reports"),
+) -> None:
+    """Estimate the degradation rate from a table of monthly or daily performance ratios."""
+    from reportgen.documents.ratio_trend import RatioTrendEdition
+    from reportgen.findings.ratio_trend import ratio_trend
+
+    trend = ratio_trend(file, column, date_format)
+    warn(trend.warnings)
+    present(RatioTrendEdition(trend), as_json, formats, out)

@@ -1,0 +1,57 @@
+"""The degradation of a table of ratios, in every format."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from reportgen.documents.edition import Edition, slug
+from reportgen.documents.numbers import interval, signed
+from reportgen.documents.tables import Table
+from reportgen.documents.vocabulary import METHOD
+from reportgen.findings.ratio_trend import RatioTrend
+
+if TYPE_CHECKING:
+    from reportgen.documents.html import Document
+
+
+class RatioTrendEdition(Edition):
+    def __init__(self, trend: RatioTrend) -> None:
+        self.trend, self.name = trend, Path(trend.input.path).name.split(".")[0]
+        self.stem, self.title = f"{slug(self.name)}-degradation", f"{self.name}: degradation rate"
+        self.dated = trend.months[-1].item()
+
+    def data(self) -> Any:
+        return self.trend
+
+    def make_document(self) -> "Document":
+        from reportgen.documents.figures.canvas import draw
+        from reportgen.documents.figures.degradation import fitted_trend
+        from reportgen.documents.html import Document
+        from reportgen.documents.look import plain_look
+
+        look, trend = plain_look(), self.trend
+        plot = draw(fitted_trend, look.palette, trend, "PR", trend.dated, height=80, alt="The ratio by month")
+        context = {"trend": trend, "name": self.name, "plot": plot}
+        return Document("degradation.html", self.title, self.dated, look, context)
+
+    def sheets(self) -> Mapping[str, Table]:
+        rows = (
+            {"method": method, "kind": kind} | vars(rate)
+            for kind in ("relative", "absolute")
+            for method, rate in getattr(self.trend, kind).items()
+            if rate
+        )
+        return {"Rates": Table.of(rows)}
+
+    def text(self) -> str:
+        trend = self.trend
+        lines = [f"{'':<22}{'Relative (%/year)':>18}{'95% interval':>18}{'Points a year':>16}{'95% interval':>18}"]
+        for method, relative in trend.relative.items():
+            if relative and (absolute := trend.absolute[method]):
+                lines.append(
+                    f"{METHOD[method]:<22}{signed(relative.rate, 2):>18}{interval(relative.low, relative.high):>18}"
+                    f"{signed(absolute.rate, 2):>16}{interval(absolute.low, absolute.high):>18}"
+                )
+        if trend.method:
+            lines += ["", f"Headline: {signed(trend.rate, 2)}% a year, by {METHOD[trend.method].lower()}."]
+        return "\n".join(lines)
