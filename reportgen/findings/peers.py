@@ -30,8 +30,9 @@ def gaps_to_peers(history: History) -> Gaps:
     edges = np.searchsorted(history.month_of_day, np.arange(len(history.months) + 1))
     for peers in peer_groups(history):
         for level, gap in zip(levels, vars(gaps).values(), strict=True):
+            standing = np.ones(len(peers), np.float32)
             for start, stop in pairwise(edges):
-                gap[start:stop, peers] = _gap(level[start:stop, peers])
+                gap[start:stop, peers], standing = _gap(level[start:stop, peers], standing)
     return gaps
 
 
@@ -54,17 +55,16 @@ def peer_groups(history: History) -> list[Ints]:
     return [np.array(sorted(members)) for members in groups.values() if len(members) > 1]
 
 
-def _gap(level: Floats) -> Floats:
-    """For a month of [day, unit] levels.
+def _gap(level: Floats, earlier: Floats) -> tuple[Floats, Floats]:
+    """For a month of [day, unit] levels: the gaps, and each unit's standing, which the next month starts from.
 
-    Each unit's usual standing is taken out before the day's median is found (a step of Tukey's median
-    polish), so that the median does not move when the strong or the weak units have no figure that day.
+    The standings are taken out before the day's median is found (a step of Tukey's median polish), so that the median
+    does not move when the strong or the weak units have no figure that day, or that month.
     """
-    valid = ~np.isnan(level)
-    level = np.where(valid.sum(axis=1, keepdims=True) > 1, level, np.nan)
-    standing = nan_median(ratio(level, nan_median(level)[:, None]).T)
-    standing /= nan_median(standing)
-    middle = nan_median(ratio(level, standing))
-    gap = 100 * (ratio(level, middle[:, None]) - 1)
-    # Of two units, each is the other's only peer.
-    return 100 * (ratio(level, level[:, ::-1]) - 1) if level.shape[1] == 2 else gap
+    if level.shape[1] == 2:  # each is the other's only peer
+        return 100 * (ratio(level, level[:, ::-1]) - 1), earlier
+    level = np.where((~np.isnan(level)).sum(axis=1, keepdims=True) > 1, level, np.nan)
+    own = nan_median(ratio(level, nan_median(level / earlier)[:, None]).T)
+    standing = np.where(own > 0, own, earlier)
+    standing /= np.median(standing)
+    return 100 * (ratio(level, nan_median(level / standing)[:, None]) - 1), standing

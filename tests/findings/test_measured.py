@@ -5,7 +5,9 @@ from datetime import date
 import pytest
 
 import reportgen
-from helpers import measured, pdf_text
+from helpers import FLORIDA, codes, measured, pdf_text
+from reportgen.findings.health import health_of
+from validation.measured import last_months, through
 
 
 def analyse(name, first, last):
@@ -41,3 +43,35 @@ def test_each_record_gives_a_report(name):
     text = pdf_text(reportgen.render(health))
     assert health.site.name in text
     assert f"{health.plant.level:.1f}" in text
+
+
+@pytest.mark.reference
+@pytest.mark.parametrize(("name", "check"), [("florida-string", -0.88), ("nevada-string", -0.57), ("golden-ac", -0.52)])
+def test_headline_rates(name, check):
+    health = reportgen.analyse(reportgen.load_project(measured(name)))
+    rate = health.degradation
+    assert (rate.rate, (rate.high - rate.low) / 2 < 0.7) == (pytest.approx(check, abs=0.25), True)
+    assert "sensor_drift" not in codes(health)
+
+
+@pytest.mark.reference
+def test_nevada_is_quiet_and_a_planted_drop_is_caught():
+    history = analyse("nevada-string", (2018, 5, 1), (2018, 5, 31)).history
+    months = last_months(history, 18)
+    assert sum(health_of(through(history, month), month).status == "healthy" for month in months) >= 16
+    planted = [health_of(through(history, month, month.rows(history.days).start), month) for month in months]
+    assert sum(bool(health.events) for health in planted) >= 15
+
+
+def test_floridas_step_is_one_module(tmp_path):
+    text = FLORIDA.read_text().split("[[exclude]]")[0].replace('"pvdaq', f'"{FLORIDA.parent.as_posix()}/pvdaq')
+    (tmp_path / "project.toml").write_text(text)
+    health = reportgen.analyse(reportgen.load_project(tmp_path / "project.toml"))
+    (event,) = health.events
+    assert (f"{event.start:%Y-%m}", event.signature, event.cause, event.count) == (
+        "2015-03",
+        "voltage",
+        "missing_module",
+        1,
+    )
+    assert (health.degradation.method, "nonlinear_trend" in codes(health)) == ("year_on_year", True)
