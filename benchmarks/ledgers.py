@@ -110,7 +110,7 @@ class Plant:
             sensors=rows(sensors, kept),
             weather=WeatherDays(self.coldest[kept]),
             channels=rows(ChannelDays(nothing, nothing), kept),
-            trace=Trace(np.zeros(0, int), self.days[:0], np.zeros(0, int), np.zeros(0), np.zeros(0)),
+            trace=Trace.empty(),
             setup=Setup("dc", "module", soiling_measured=False, rear_measured=False, sensors=("poa",), channels=()),
             inputs=(),
             notices=(),

@@ -8,9 +8,9 @@ from datetime import date
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from reportgen.documents.plain import to_json
 from reportgen.documents.tables import Table, to_csv, to_workbook
 from reportgen.errors import InputError, suggest
+from reportgen.findings.plain import to_json
 
 if TYPE_CHECKING:
     from reportgen.documents.html import Document

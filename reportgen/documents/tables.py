@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from datetime import date, datetime, time
 from typing import Any
 
-from reportgen.documents.plain import plain
+from reportgen.findings.plain import plain
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 

@@ -9,7 +9,7 @@ from reportgen.errors import Notice, listing
 from reportgen.findings.causes import signature_of, whole_parts
 from reportgen.findings.history import LEAST_DAYS, History
 from reportgen.findings.peers import Gaps
-from reportgen.stats.arrays import known, nan_median
+from reportgen.stats.arrays import Floats, known, nan_median
 
 _FIRST_DAYS = 20
 _LEAST_LOW, _LEAST_HIGH = 3.0, 5.0  # percent
@@ -39,6 +39,8 @@ def misfits(history: History, gaps: Gaps) -> list[Misfit]:
         start = np.median(gaps.power[first, n][:LEAST_DAYS])
         if size is None or max(abs(size - level[n]), abs(start - size)) > max(1.5, 0.15 * abs(size)):
             continue
+        if size < 0 and _shared_by_its_make(history, n, level):
+            continue
         whole = whole_parts(history.project.units[n], signature_of(current, voltage), current or size, voltage)
         if whole and whole[0] != "bypass_diode":
             of = "string" if whole[0] == "open_string" else "module"
@@ -50,6 +52,15 @@ def misfits(history: History, gaps: Gaps) -> list[Misfit]:
         worse = np.abs(np.nan_to_num(history.sums.total(axis=0).dc_performance - 100)).argmax()
         return [misfit for misfit in found if misfit.unit == worse]
     return found
+
+
+def _shared_by_its_make(history: History, unit: int, level: Floats) -> bool:
+    """A batch, bin or module type that is low as a whole is weak, even if by just a string's worth."""
+    for grouping in (grouping for grouping in history.groupings if grouping.key in ("module", "bin", "batch")):
+        alike = level[(grouping.of_unit == grouping.of_unit[unit]) & (grouping.of_unit >= 0) & ~np.isnan(level)]
+        if len(alike) >= 3 and abs(np.median(alike) - level[unit]) < min(_LEAST_LOW, abs(level[unit]) / 2):
+            return True
+    return False
 
 
 def capacity_notice(history: History, found: Sequence[Misfit]) -> list[Notice]:

@@ -23,7 +23,7 @@ def cautions(history: History, period: Period, filters: Sequence[FilterUse], dat
         *history.ledger.notices,
         *_thin_period(history, period, filters, data),
         *_unchecked(history, filters),
-        *_settings(history),
+        *settings_cautions(history),
     ]
 
 
@@ -114,7 +114,7 @@ def _unchecked(history: History, filters: Sequence[FilterUse]) -> Iterator[Notic
         )
 
 
-def _settings(history: History) -> Iterator[Notice]:
+def settings_cautions(history: History) -> Iterator[Notice]:
     project = history.project
     if not history.is_dc:
         yield Notice(

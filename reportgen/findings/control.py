@@ -38,13 +38,13 @@ class ControlChart:
 
 
 def control_charts(history: History, period: Period) -> tuple[ControlChart, ...]:
-    charts = [_chart(history, period, history.steady_level[:, None])]
+    charts = [control_chart(history, period, history.steady_level[:, None])]
     if history.project.monitored.sum() > 1:
-        charts.append(_chart(history, period, history.level(history.sums[:, history.project.monitored])))
+        charts.append(control_chart(history, period, history.level(history.sums[:, history.project.monitored])))
     return tuple(chart for chart in charts if chart)
 
 
-def _chart(history: History, period: Period, samples: Floats) -> ControlChart | None:
+def control_chart(history: History, period: Period, samples: Floats) -> ControlChart | None:
     """`samples` is [day, member]. One member gives an individuals chart, and several an X̄ chart."""
     project, single = history.project, samples.shape[1] == 1
     starts, samples = windowed(project, history.days, samples)

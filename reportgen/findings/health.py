@@ -11,6 +11,7 @@ from reportgen.findings.account import DataUse, FilterUse, data_use, filter_use
 from reportgen.findings.actions import Action, Status, by_lost_power, status_of
 from reportgen.findings.capacity import capacity_notice, misfits
 from reportgen.findings.cautions import cautions
+from reportgen.findings.claim.groups import Screening, WarrantyStatus
 from reportgen.findings.clear_day import ClearDay, clear_day, require_within
 from reportgen.findings.control import ControlChart, control_charts
 from reportgen.findings.degradation import Degradation, degradation
@@ -52,6 +53,7 @@ class Health:
     recovered: tuple[Event, ...]  # in the period, whenever they began
     sensors: tuple[SensorDrift, ...]
     degradation: Degradation | None
+    warranty: WarrantyStatus
     tests: Tests | None
     lifetime: Outlook
     filters: tuple[FilterUse, ...]
@@ -113,6 +115,7 @@ def health_of(history: History, period: Period, day: date | None = None) -> Heal
         recovered=tuple(event for event in events if event.end and event.end >= period.first),
         sensors=drifts,
         degradation=rate,
+        warranty=WarrantyStatus.of(Screening(history, events, wrong_size, drifts, lab_until=period.last).lead),
         tests=period_tests(history, period),
         lifetime=outlook(history, period.last),
         filters=filters,

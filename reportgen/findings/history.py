@@ -9,7 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from reportgen.findings.balance import completed, weighted_mean
 from reportgen.findings.period import Period, choose_period
 from reportgen.findings.sums import Sums
-from reportgen.ingest.record import open_record
+from reportgen.ingest.record import Record, open_record
 from reportgen.performance.build import build_ledger, require_inputs
 from reportgen.performance.ledger import Ledger
 from reportgen.project.model import Project
@@ -135,4 +135,8 @@ def read_history(project: Project, asked: Period | None) -> tuple[History, Perio
     with open_record(project) as record:
         require_inputs(record)
         period = choose_period(record, asked)
-        return History(project, build_ledger(record, period.first, period.last)), period
+        return history_to(record, period), period
+
+
+def history_to(record: Record, period: Period) -> History:
+    return History(record.project, build_ledger(record, period.first, period.last))

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from reportgen.errors import InputError, suggest
+from reportgen.ingest.lab_table import read_lab
 from reportgen.ingest.module_files import cec_values, pan_values
 from reportgen.ingest.sheet import read_sheet
 from reportgen.ingest.text import decode, fold, reading
@@ -44,7 +45,11 @@ def load_project(path: Path) -> Project:
         for number, span in enumerate(getattr(settings, key), start=1):
             for name in sorted(set(span.units or ()) - set(ids)):
                 raise InputError(f'{path}: {key} #{number}: "{name}" is not a unit. {suggest(name, ids)}')
-    return Project(path, settings, equipment, tuple(fingerprint(file, path) for file in files))
+    lab = []
+    if settings.claim.lab:
+        files.append(resolve(path, settings.claim.lab))
+        lab = read_lab(files[-1], equipment.units, settings.modules, settings.claim.date_format)
+    return Project(path, settings, equipment, tuple(fingerprint(file, path) for file in files), tuple(lab))
 
 
 def fingerprint(path: Path, project_file: Path) -> InputFile:

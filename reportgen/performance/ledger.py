@@ -72,6 +72,10 @@ class Trace:
     poa: Floats
     kept: Floats
 
+    @classmethod
+    def empty(cls) -> "Trace":
+        return cls(np.zeros(0, np.int64), np.zeros(0, "M8[D]"), np.zeros(0, np.uint16), np.zeros(0), np.zeros(0))
+
 
 @dataclass(frozen=True)
 class Setup:

@@ -9,6 +9,7 @@ import numpy as np
 
 from reportgen.project.equipment import Equipment, Unit
 from reportgen.project.modules import Module
+from reportgen.project.records import LabResult
 from reportgen.project.settings import Settings, Site
 from reportgen.project.warranty import DAYS_PER_YEAR
 from reportgen.stats.arrays import Days, Floats, Mask
@@ -29,6 +30,7 @@ class Project:
     settings: Settings
     equipment: Equipment
     inputs: tuple[InputFile, ...]
+    lab: tuple[LabResult, ...] = ()
 
     @property
     def site(self) -> Site:
@@ -69,6 +71,13 @@ class Project:
         age = (days - np.datetime64(self.warranty_start(module), "D")).astype(float) / DAYS_PER_YEAR
         return warranty.line(age)
 
+    def warranty_floor(self, module: str, day: date) -> float | None:
+        """The level promised for the warranty year in which a day lies; None if no warranty is then in force."""
+        warranty, start = self.settings.modules[module].warranty, self.warranty_start(module)
+        if not (warranty and start) or day < start:
+            return None
+        return warranty.floor(day.year - start.year + ((day.month, day.day) >= (start.month, start.day)))
+
     def assumed_losses(self, *, single_module: bool, soiling_measured: bool) -> dict[str, float]:
         """The losses, in percent, that apply to a unit."""
         skipped = {"wiring": single_module, "mismatch": single_module, "soiling": soiling_measured}
@@ -80,13 +89,13 @@ class Project:
         """[day, unit]: the share of the nameplate that is left after the assumed losses, on the warranty line."""
         names = list(self.modules)
         lines = np.column_stack([self.warranty_line(name, days) for name in names]) / 100
-        array, single = (
-            np.prod([1 - loss / 100 for loss in losses.values()])
-            for losses in (
-                self.assumed_losses(single_module=one, soiling_measured=soiling_measured) for one in (False, True)
-            )
-        )
-        return lines[:, [names.index(unit.module) for unit in self.units]] * np.where(self.monitored, single, array)
+        by_unit = lines[:, [names.index(unit.module) for unit in self.units]]
+        return by_unit * self.after_losses(soiling_measured=soiling_measured)
+
+    def after_losses(self, *, soiling_measured: bool) -> Floats:
+        """[unit]: the share that is left after the assumed losses."""
+        losses = (self.assumed_losses(single_module=one, soiling_measured=soiling_measured) for one in (True, False))
+        return np.where(self.monitored, *(np.prod([1 - loss / 100 for loss in each.values()]) for each in losses))
 
 
 def resolve(project_file: Path, path: str) -> Path:

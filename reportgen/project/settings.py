@@ -174,6 +174,18 @@ class Lifetime(Section):
         return self.scale or 1 / (self.rate or 0.04)
 
 
+class Claim(Section):
+    price_per_watt: float | None = Field(None, gt=0)
+    lab: str | None = None  # a table of flash tests
+    lab_uncertainty: float = Field(1.25, ge=0, le=10)  # standard, in percent
+    date_format: str | None = None
+    sample: int = Field(16, ge=1, le=500)  # modules to send to a laboratory
+    seed: int = Field(0, ge=0, lt=2**32)
+    owner: Name | None = None
+    maker: Name | None = None
+    reference: Name | None = None
+
+
 class Report(Section):
     logo: str | None = None
     colour: str | None = None
@@ -217,6 +229,7 @@ class Settings(Section):
     alarm: Alarm = Alarm()
     model: Model = Model()
     lifetime: Lifetime = Lifetime()
+    claim: Claim = Claim()
     report: Report = Report()
     email: Email | None = None
 

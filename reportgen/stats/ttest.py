@@ -20,10 +20,13 @@ def below(mean: float, sd: float, n: int, reference: float, shared: float = 0.0)
     sensor's, as a fraction of the reference. It does not shrink with n. The degrees of freedom are
     Welch-Satterthwaite's (JCGM 100:2008, G.4); with no shared error they are n − 1.
     """
-    sampling = sd**2 / n
-    variance = sampling + (shared * reference) ** 2
-    t = (mean - reference) / math.sqrt(variance)
-    df = (n - 1) * (variance / sampling) ** 2
+    return below_by(mean - reference, sd / math.sqrt(n), n - 1, shared * reference)
+
+
+def below_by(difference: float, se: float, df: float, shared: float = 0.0) -> TTest:
+    """The same for an estimate whose sampling error is known. Here `shared` is in the estimate's own unit."""
+    variance = se**2 + shared**2
+    t, df = difference / math.sqrt(variance), df * (variance / se**2) ** 2
     return TTest(t, df, float(stdtr(df, t)))
 
 

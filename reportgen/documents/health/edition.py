@@ -7,10 +7,10 @@ from reportgen.documents.edition import Edition, slug
 from reportgen.documents.health import exports
 from reportgen.documents.health.summary import summary_of
 from reportgen.documents.numbers import span
-from reportgen.documents.plain import plain
 from reportgen.documents.tables import Table, to_csv
 from reportgen.documents.vocabulary import STATUS
 from reportgen.findings.health import Health
+from reportgen.findings.plain import plain
 
 if TYPE_CHECKING:
     from reportgen.documents.html import Document

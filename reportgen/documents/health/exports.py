@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from reportgen.documents.health.summary import Summary
-from reportgen.documents.plain import plain
 from reportgen.documents.tables import Table
 from reportgen.documents.vocabulary import STATUS
 from reportgen.findings.health import Health
+from reportgen.findings.plain import plain
 from reportgen.project.filters import Filter
 
 

@@ -8,6 +8,7 @@ from datetime import date
 from typing import Any
 
 import numpy as np
+from pydantic import BaseModel
 
 _DECIMALS = 4
 
@@ -24,6 +25,8 @@ def plain(value: Any) -> Any:
         if not math.isfinite(value):
             return None
         return round(value, _DECIMALS) + 0.0 if abs(value) >= 0.1 else float(f"{value:.{_DECIMALS}g}") + 0.0
+    if isinstance(value, BaseModel):
+        return plain(dict(value))
     if is_dataclass(value):
         return {f.name: plain(getattr(value, f.name)) for f in fields(value) if f.metadata.get("json", True)}
     if isinstance(value, Mapping):

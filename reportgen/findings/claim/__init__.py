@@ -1,0 +1,1 @@
+"""The warranty claim: whether any group of modules is below its floor, and the evidence for that."""

@@ -1,0 +1,110 @@
+"""A group over time: its tests year by year, when its shortfall first showed, and where it is heading."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+from scipy.special import ndtri
+
+from reportgen.findings.balance import completed, weighted_mean
+from reportgen.findings.claim.basis import WINDOW, Basis
+from reportgen.findings.claim.groups import Group, Screening
+from reportgen.findings.claim.ladder import ALPHA, rank
+from reportgen.findings.claim.samples import Sample, monitored_sample
+from reportgen.findings.history import RATIOS
+from reportgen.findings.period import Period
+from reportgen.findings.trend import Trend
+from reportgen.findings.ttests import MeanTest, mean_test
+from reportgen.stats.arrays import Days, Floats, nan_mean
+
+_HORIZON = 50 * 12  # months
+
+
+@dataclass(frozen=True)
+class Year:
+    """The 12 months to `last`. `nameplate` holds the plain tests of Pmp, Imp and Vmp, as measured, against 100."""
+
+    last: date
+    sample: Sample
+    nameplate: tuple[MeanTest, ...]
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """At the group's present rate. Each is the end of a month, or None if it is not within the warranty."""
+
+    crosses_floor: date | None
+    provable: date | None  # with the instruments' uncertainty
+    beyond_tolerance: date | None
+
+
+@dataclass(frozen=True)
+class Series:
+    """The sample by month, in percent of nameplate with the assumed losses put back, and its warranty."""
+
+    months: Days
+    level: Floats
+    floor: Floats
+    line: Floats
+
+
+def years_of(basis: Basis, sample: Sample) -> tuple[Year, ...]:
+    members = np.isin(np.arange(len(basis.project.units)), sample.units)
+    years = []
+    for back in range(0, len(basis.history.months), WINDOW):
+        levels = basis.levels(back)
+        if own := monitored_sample(basis, levels, members):
+            tests = (mean_test(name, getattr(levels.ratios, name)[own.units], 100) for name in RATIOS)
+            years.append(Year(levels.last, own, tuple(filter(None, tests))))
+    return tuple(reversed(years))
+
+
+def first_detected(screening: Screening, group: Group) -> date | None:
+    """The end of the first month in the unbroken run, up to now, whose own 12 months showed the shortfall."""
+    if rank(group.verdict) < rank("watch"):
+        return None
+    needed, place = min(rank(group.verdict), rank("lab_test")), [g.name for g in screening.groups].index(group.name)
+    dates = []
+    for back in range(len(screening.basis.history.months)):
+        levels = screening.basis.levels(back)
+        then = screening.monitoring(levels)[place]
+        if not then or rank(then.judgement.reaches) < needed:
+            break
+        dates.append(levels.last)
+    if group.decided_by == "lab":
+        own = [r.date for r in screening.lab_results if group.key is None or getattr(r, group.key) == group.label]
+        dates.append(max(own))
+    return min(dates, default=screening.levels.last)
+
+
+def daily_level(basis: Basis, sample: Sample) -> Floats:
+    """The sample's mean on each day, free of the faults set aside and of which units have a figure."""
+    history, units = basis.history, sample.units
+    level = np.where(basis.kept[:, units], history.unit_ratios["pr_pmp"][:, units] / basis.after_losses[units], np.nan)
+    equal = np.ones(len(units))
+    return weighted_mean(level, completed(level, equal, history.month_of_day), equal[:, None])[:, 0]
+
+
+def series_of(basis: Basis, sample: Sample, monthly: Floats) -> Series:
+    project, months = basis.project, basis.history.months
+    middles = months.astype("M8[D]") + 14
+    names = [project.units[n].module for n in sample.units]
+    shares = {name: names.count(name) / len(names) for name in set(names)}
+    line = sum(share * project.warranty_line(name, middles) for name, share in sorted(shares.items()))
+    floor = nan_mean(np.array([basis.floors(day)[sample.units] for day in middles.tolist()]))
+    return Series(months, monthly, floor, np.asarray(line))
+
+
+def forecast(basis: Basis, sample: Sample, trend: Trend | None) -> Forecast | None:
+    """The mean of the last 12 months is carried forward, against the floor of each month to come."""
+    if trend is None:
+        return None
+    project = basis.project
+    name = project.units[sample.units[0]].module
+    ends = [Period.month_of(day).last for day in (basis.history.months[-1] + np.arange(_HORIZON)).tolist()]
+    floors = np.array([project.warranty_floor(name, day) for day in ends], float)
+    floors += sample.floor - floors[0]
+    level = sample.level + trend.rate / 100 * trend.fitted[0] * np.arange(_HORIZON) / 12
+    reach = {rung: -float(ndtri(alpha)) * sample.combined for rung, alpha in ALPHA.items()}
+    bars = (floors, floors - reach["lab_test"], floors - sample.tolerance - reach["give_notice"])
+    return Forecast(*(ends[int((level < bar).argmax())] if (level < bar).any() else None for bar in bars))

@@ -1,0 +1,167 @@
+"""The pre-warranty-claim result."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+
+from reportgen.errors import Notice, count
+from reportgen.findings.capacity import capacity_notice, misfits
+from reportgen.findings.cautions import settings_cautions
+from reportgen.findings.claim import course
+from reportgen.findings.claim.basis import WINDOW, SetAside
+from reportgen.findings.claim.evidence import digests, pack, unpack
+from reportgen.findings.claim.groups import Group, Screening
+from reportgen.findings.claim.ladder import Verdict, rank
+from reportgen.findings.claim.stake import Stake, stake_of
+from reportgen.findings.control import ControlChart, control_chart
+from reportgen.findings.events import find_events
+from reportgen.findings.history import History, history_to
+from reportgen.findings.lifetime import Outlook, outlook
+from reportgen.findings.peers import gaps_to_peers
+from reportgen.findings.period import Period, choose_period
+from reportgen.findings.provenance import Provenance, SiteFacts, provenance, site_facts
+from reportgen.findings.sensors import SensorDrift, drift_notice, sensor_drifts
+from reportgen.findings.trend import Trend, by_month, trend_notices, trend_of
+from reportgen.findings.ttests import ADVISED_SAMPLE
+from reportgen.findings.uncertainty import Budget, budget
+from reportgen.ingest.digest import readings_digest
+from reportgen.ingest.record import midnight, open_record
+from reportgen.performance.build import require_inputs
+from reportgen.project.model import Project
+from reportgen.project.records import LabResult
+
+SCHEMA = 1
+
+
+@dataclass(frozen=True)
+class Claim:
+    """`lead` names the group that the rest describes: the one with the strongest case."""
+
+    schema: int
+    verdict: Verdict
+    site: SiteFacts
+    period: Period
+    window: Period
+    lead: str
+    groups: tuple[Group, ...]
+    warnings: tuple[Notice, ...]
+    affected: Stake | None
+    first_detected: date | None
+    notice_deadline: date | None
+    years: tuple[course.Year, ...]
+    series: course.Series | None
+    degradation: Trend | None
+    forecast: course.Forecast | None
+    control_chart: ControlChart | None
+    uncertainty: Budget
+    set_aside: tuple[SetAside, ...]
+    sensors: tuple[SensorDrift, ...]
+    lab_results: tuple[LabResult, ...]
+    lifetime: Outlook
+    provenance: Provenance
+    attachments: dict[str, str]  # the SHA-256 of each
+    evidence: Mapping[str, bytes] = field(repr=False, metadata={"json": False})
+    project: Project = field(repr=False, metadata={"json": False})
+
+    @property
+    def lead_group(self) -> Group:
+        return next(group for group in self.groups if group.name == self.lead)
+
+
+def gather_evidence(project: Project, asked: Period | None) -> dict[str, bytes]:
+    with open_record(project) as record:
+        require_inputs(record)
+        period = choose_period(record, asked)
+        end = midnight(project, period.last + timedelta(days=1))
+        readings = {file.fingerprint.path: readings_digest(file, end) for file in record.through(period.last).files}
+        return pack(history_to(record, period), readings)
+
+
+def claim_of(evidence: Mapping[str, bytes], project: Project | None = None) -> Claim:
+    """From the attachments alone, just as `verify` will have it. The project only lends the dossier its look."""
+    history = unpack(evidence)
+    period = Period.month_of(history.days[-1].item())
+    gaps, drifts = gaps_to_peers(history), sensor_drifts(history)
+    wrong_size = misfits(history, gaps)
+    screening = Screening(history, find_events(history, gaps, period), wrong_size, drifts)
+    basis, lead, affected = screening.basis, screening.lead, screening.affected()
+    sample = lead.monitoring.sample if lead.monitoring else None
+    series = trend = chart = None
+    if sample:
+        daily = course.daily_level(basis, sample)
+        monthly = by_month(history.days, daily[None])[0]
+        series, trend = (
+            course.series_of(basis, sample, monthly),
+            trend_of(history.months[0], monthly, history.days, daily),
+        )
+        chart = control_chart(history, period, daily[:, None])
+    detected = course.first_detected(screening, lead)
+    deadline = _deadline(history, lead, detected)
+    single = bool(history.project.monitored[sample.units[0]]) if sample else None
+    return Claim(
+        schema=SCHEMA,
+        verdict=lead.verdict,
+        site=site_facts(history.project),
+        period=period,
+        window=Period(history.months[-WINDOW:][0].item(), period.last),
+        lead=lead.name,
+        groups=screening.groups,
+        warnings=(
+            *_cautions(history, screening, deadline),
+            *drift_notice(drifts),
+            *history.ledger.notices,
+            *settings_cautions(history),
+            *capacity_notice(history, wrong_size),
+            *(trend_notices(trend) if sample else ()),
+        ),
+        affected=stake_of(screening, affected),
+        first_detected=detected,
+        notice_deadline=deadline,
+        years=course.years_of(basis, sample) if sample else (),
+        series=series,
+        degradation=trend,
+        forecast=course.forecast(basis, sample, trend) if sample else None,
+        control_chart=chart,
+        uncertainty=budget(history, single_modules=single),
+        set_aside=tuple(basis.set_aside),
+        sensors=drifts,
+        lab_results=tuple(screening.lab_results),
+        lifetime=outlook(history, period.last),
+        provenance=provenance(history),
+        attachments=digests(evidence),
+        evidence=evidence,
+        project=project or history.project,
+    )
+
+
+def _deadline(history: History, lead: Group, detected: date | None) -> date | None:
+    """By the shortest notice period among the group's module types."""
+    project = history.project
+    warranties = [
+        project.modules[unit.module].warranty for unit, own in zip(project.units, lead.members, strict=True) if own
+    ]
+    days = [warranty.notice_days for warranty in warranties if warranty and warranty.notice_days]
+    return (
+        detected + timedelta(days=min(days)) if detected and days and rank(lead.verdict) >= rank("lab_test") else None
+    )
+
+
+def _cautions(history: History, screening: Screening, deadline: date | None) -> Iterator[Notice]:
+    lead, today = screening.lead, history.days[-1].item()
+    if deadline and deadline < today:
+        yield Notice(
+            "notice_late",
+            "Counted from when this data first showed the shortfall, the notice period has run out. Check whether "
+            "the contract counts from the owner's discovery, and write to the maker without delay.",
+        )
+    if lead.evidence and (sample := lead.evidence.sample).source == "months":
+        yield Notice("small_sample", "The sample is one unit, and speaks for no other. Sixteen or more are advised.")
+    elif lead.evidence and sample.n < ADVISED_SAMPLE:
+        yield Notice("small_sample", f"The sample has {sample.n} members, where {ADVISED_SAMPLE} or more are advised.")
+    if lead.monitoring and (months := int((screening.levels.by_month[:, lead.members] > 0).any(axis=1).sum())) < 9:
+        yield Notice("part_year", f"The level rests on {count(months, 'month')} of the year, so season may bias it.")
+    if unused := len({result.serial for result in history.project.lab}) - len(screening.lab_results):
+        message = (
+            f"The flash tests of {count(unused, 'module')} were left out: over two years old, or not under warranty."
+        )
+        yield Notice("lab_results_unused", message)
