@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from os import PathLike
 
     from reportgen.documents.edition import Edition
+    from reportgen.findings.claim.result import Claim
+    from reportgen.findings.claim.verify import Verification
     from reportgen.findings.health import Health
     from reportgen.project.model import Project
 
@@ -31,8 +33,10 @@ __all__ = [
     "ReportgenError",
     "__version__",
     "analyse",
+    "assess_claim",
     "load_project",
     "render",
+    "verify",
     "write_report",
 ]
 
@@ -65,7 +69,22 @@ def analyse(
     return analyse_health(project, asked_period(month, first, last), day)
 
 
-def render(result: Health, format: str = "pdf") -> bytes:
+def assess_claim(project: Project, month: str | None = None) -> Claim:
+    """The case for a warranty claim, on the 12 months up to a month; by default the last complete one."""
+    from reportgen.findings.claim.result import claim_of, gather_evidence
+    from reportgen.findings.period import asked_period
+
+    return claim_of(gather_evidence(project, asked_period(month, None, None)), project)
+
+
+def verify(dossier: str | PathLike[str], project: Project | None = None) -> Verification:
+    """Recompute a claim PDF from its attachments and, given the project, from the raw files."""
+    from reportgen.findings.claim.verify import verify_dossier
+
+    return verify_dossier(Path(dossier), project)
+
+
+def render(result: Health | Claim, format: str = "pdf") -> bytes:
     """One file's content: "pdf", "html", "json", "csv" (the table of units) or "xlsx"."""
     from reportgen.documents.edition import known_formats
 
@@ -73,7 +92,7 @@ def render(result: Health, format: str = "pdf") -> bytes:
 
 
 def write_report(
-    result: Health, folder: str | PathLike[str] = "reports", formats: str | Iterable[str] = DEFAULT_FORMATS
+    result: Health | Claim, folder: str | PathLike[str] = "reports", formats: str | Iterable[str] = DEFAULT_FORMATS
 ) -> list[Path]:
     """Write the result's files into a folder, and return their paths."""
     from reportgen.delivery.folder import write_edition
@@ -82,7 +101,9 @@ def write_report(
     return write_edition(_edition(result), known_formats(formats), Path(folder))
 
 
-def _edition(result: Health) -> Edition:
+def _edition(result: Health | Claim) -> Edition:
+    from reportgen.documents.claim.edition import ClaimEdition
     from reportgen.documents.health.edition import HealthEdition
+    from reportgen.findings.health import Health
 
-    return HealthEdition(result)
+    return HealthEdition(result) if isinstance(result, Health) else ClaimEdition(result)

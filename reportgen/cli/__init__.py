@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from reportgen import ReportgenError, __version__
+from reportgen.cli.claim import claim, verify
 from reportgen.cli.console import tell
 from reportgen.cli.degradation import degradation
 from reportgen.cli.demo import demo
@@ -15,7 +16,7 @@ from reportgen.cli.report import report
 from reportgen.cli.simulate import simulate
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
-for command in (demo, report, degradation, simulate):
+for command in (demo, report, claim, verify, degradation, simulate):
     app.command()(command)
 
 

@@ -3,6 +3,7 @@
 from datetime import date
 from pathlib import Path
 
+from reportgen.cli.claim import claim
 from reportgen.cli.console import working
 from reportgen.cli.options import Out
 from reportgen.cli.report import report
@@ -16,10 +17,11 @@ def demo(out: Out = Path("reportgen-demo")) -> None:
 
     report(shipped("sample_data") / "florida-string" / "project.toml", out=out)
     faults = (
-        Fault(kind="weak_batch", target="D", size=2.2),
+        Fault(kind="weak_batch", target="D", size=3.5),
         Fault(kind="open_string", target="CB037", start=date(2025, 12, 9)),
     )
     spec = PlantSpec(name="Simulated Mesa", start=date(2022, 1, 1), months=48, format="parquet", faults=faults)
     with working("Simulating four years of a plant"):
         project = simulate(spec, out / "simulated-plant")
     report(project, out=out)
+    claim(project, out=out)

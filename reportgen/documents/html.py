@@ -1,7 +1,7 @@
 """A document, and its HTML. Templates run in a sandbox, and escape everything that they are given."""
 
 import traceback
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Any, Literal
@@ -22,6 +22,7 @@ _FORMATS = (
     "percent",
     "significant",
     "power",
+    "money",
     "p_value",
     "p_equals",
     "interval",
@@ -42,6 +43,7 @@ class Document:
     look: Look
     context: Mapping[str, Any]
     attachments: Mapping[str, bytes] = field(default_factory=dict)
+    describe_pages: Callable[[bytes], Mapping[str, bytes]] | None = None  # more attachments, made from the bare PDF
 
 
 def render_html(document: Document, medium: Literal["screen", "pdf"] = "screen") -> str:
@@ -65,7 +67,11 @@ def _rendered(document: Document, context: Mapping[str, Any]) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {name: getattr(numbers, name) for name in _FORMATS} | {"counted": count, "listing": listing}
+    environment.filters |= {name: getattr(numbers, name) for name in _FORMATS} | {
+        "counted": count,
+        "listing": listing,
+        "zip": zip,
+    }
     environment.globals["words"] = {name: table for name, table in vars(vocabulary).items() if name.isupper()}
     environment.globals["cause_name"] = vocabulary.cause_name
     try:

@@ -45,6 +45,11 @@ def power(kilowatts: float | None, digits: int = 3) -> str:
     return f"{significant(kilowatts * scale, digits)}{_NO_BREAK}{unit}"
 
 
+def money(amount: float, currency: str) -> str:
+    """To two digits, since no price or loss here is known better."""
+    return f"{significant(float(f'{amount:.2g}'), 2)}{_NO_BREAK}{currency}".rstrip(_NO_BREAK)
+
+
 def p_value(p: float, threshold: float = 0.05) -> str:
     if p < 0.001:
         return f"<{_NO_BREAK}0.001"

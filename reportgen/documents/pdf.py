@@ -27,15 +27,19 @@ _ONE_AT_A_TIME = threading.Lock()  # the log handler and SOURCE_DATE_EPOCH belon
 def render_pdf(document: Document) -> bytes:
     weasyprint = _weasyprint()
     page, moment = render_html(document, "pdf"), datetime.combine(document.dated, time(), UTC)
-    attachments = [
-        weasyprint.Attachment(string=content, name=name, created=moment, modified=moment, relationship="Data")
-        for name, content in document.attachments.items()
-    ]
-    identity = hashlib.sha256(b"".join([page.encode(), *document.attachments.values()])).hexdigest()[:32]
+    files = dict(document.attachments)
+    identity = hashlib.sha256(b"".join([page.encode(), *files.values()])).hexdigest()[:32]
+    options = {"pdf_variant": "pdf/a-3u", "pdf_identifier": identity.encode()}
     with _ONE_AT_A_TIME, _logged_errors() as errors, _fixed_clock(moment):
-        pdf = weasyprint.HTML(string=page, url_fetcher=_fetcher(weasyprint), base_url="about:blank").write_pdf(
-            pdf_variant="pdf/a-3u", pdf_identifier=identity.encode(), attachments=attachments
-        )
+        source = weasyprint.HTML(string=page, url_fetcher=_fetcher(weasyprint), base_url="about:blank")
+        laid_out = source.render(**options)
+        if document.describe_pages:
+            files |= document.describe_pages(laid_out.write_pdf(**options))
+        attachments = [
+            weasyprint.Attachment(string=content, name=name, created=moment, modified=moment, relationship="Data")
+            for name, content in files.items()
+        ]
+        pdf = laid_out.write_pdf(**options, attachments=attachments)
     if errors:
         raise RenderError(
             f"The PDF would be incomplete: {errors[0][:300]}. A template or a logo cannot load other files; "

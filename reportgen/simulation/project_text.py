@@ -41,6 +41,8 @@ commissioned = {spec.start}
 mount = "tracker"
 max_angle = {MAX_ANGLE}
 gcr = {GCR}
+tariff = 0.05
+currency = "USD"
 
 {modules}
 [equipment]
@@ -48,6 +50,9 @@ units = "units.csv"
 inverters = "inverters.csv"
 trackers = "trackers.csv"
 stations = "stations.csv"
+
+[claim]
+price_per_watt = 0.12
 
 [filters]
 clear_sky = "{spec.clear_sky}"

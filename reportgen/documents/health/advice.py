@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from reportgen.documents.numbers import day, percent, significant
+from reportgen.documents.numbers import day, money, percent
 from reportgen.documents.vocabulary import GROUPING, REMOVED_BY, cause_name
 from reportgen.errors import count, listing
 from reportgen.findings.actions import Action
@@ -79,6 +79,5 @@ def step_of(action: Action, currency: str) -> Step:
 def _cost(action: Action, currency: str) -> str:
     if not action.lost_kwh:
         return ""
-    kwh, money = (significant(float(f"{-(value or 0):.2g}"), 2) for value in (action.lost_kwh, action.lost_money))
-    worth = f", worth {money} {currency}".rstrip() if action.lost_money else ""
-    return f" It cost about {kwh} kWh in the period{worth}."
+    worth = f", worth {money(-action.lost_money, currency)}" if action.lost_money else ""
+    return f" It cost about {money(-action.lost_kwh, 'kWh')} in the period{worth}."

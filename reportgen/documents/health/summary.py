@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from reportgen.documents.claim.words import status_line
 from reportgen.documents.health.advice import Step, step_of, subject
 from reportgen.documents.numbers import day, number, percent, power, span
 from reportgen.documents.vocabulary import REMOVED_BY, level_name
@@ -16,14 +17,12 @@ class Summary:
     verdict: str
     steps: tuple[Step, ...]  # one for each action
     changes: tuple[str, ...]
+    warranty: str
 
 
 def summary_of(health: Health) -> Summary:
-    return Summary(
-        _verdict(health),
-        tuple(step_of(action, health.site.currency) for action in health.actions),
-        tuple(_changes(health)),
-    )
+    steps = tuple(step_of(action, health.site.currency) for action in health.actions)
+    return Summary(_verdict(health), steps, tuple(_changes(health)), status_line(health.warranty))
 
 
 def _verdict(health: Health) -> str:

@@ -45,7 +45,7 @@ class Basis:
         self.history, self.project = history, history.project
         self.kept: Mask = history.ledger.units.valid & ~self._passing_days()[:, None]
         self.set_aside: list[SetAside] = []
-        start = np.searchsorted(history.month_of_day, len(history.months) - WINDOW)
+        start = int(np.searchsorted(history.month_of_day, len(history.months) - WINDOW))
         for event in filter(self._is_not_the_modules, events):
             self.kept[event.rows, slice(None) if event.unit is None else event.unit] = False
             if event.rows.stop > start:

@@ -47,10 +47,10 @@ class OtherCauses:
         # What the whole plant shares cannot explain a group that is short against the rest.
         apart = bool(contrast and contrast.p < 0.05 and contrast.difference <= sample.margin < 0)
         high_voltage = bool(history.sums[self._rows][:, units].total().pr_vmp > _HELD_BACK)
-        inverter = ("open", "voltage_high") if high_voltage and short else unknown
+        inverter: tuple[State, str] = ("open", "voltage_high") if high_voltage and short else unknown
         limits = any(channel.quantity == "ac_limit" for channel in setup.channels)
         filtered = self._checked(Filter.INVERTER, sample)
-        found = {
+        found: dict[str, tuple[State, str]] = {
             "soiling": self._soiling(unknown, apart),
             "open_strings": self._strings(sample),
             "trackers": self._trackers(sample, unknown),
@@ -61,7 +61,7 @@ class OtherCauses:
             "sensor_drift": self._sensor(apart),
             "capacity_data": self._capacity(sample, single, float(np.median(daily[~np.isnan(daily)][:30]))),
         }
-        return tuple(OtherCause(name, state, why) for name, (state, why) in found.items())  # type: ignore[arg-type]
+        return tuple(OtherCause(name, state, why) for name, (state, why) in found.items())
 
     def _soiling(self, unknown: tuple[State, str], apart: bool) -> tuple[State, str]:
         if self._history.ledger.setup.soiling_measured:

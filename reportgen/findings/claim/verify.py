@@ -1,5 +1,6 @@
 """Checking a dossier against its own attachments and, given the project, against the raw files."""
 
+import hashlib
 import json
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -17,7 +18,7 @@ from reportgen.ingest.text import reading
 from reportgen.project.model import Project
 from reportgen.version import __version__
 
-STATED, PAGES = "claim.json", "pages.json"
+STATED, FINGERPRINTS = "claim.json", "fingerprints.json"
 _MOST = 20  # differences of one kind
 _CLOSE = 2e-3  # another machine's arithmetic may differ in the last digit that is stated
 
@@ -49,7 +50,7 @@ def verify_dossier(path: Path, project: Project | None) -> Verification:
         raise InputError(f"{path} was made by a later release of reportgen. Upgrade to verify it.")
     claim = None
     if not differences:
-        differences += _pages(_json(files[PAGES], list), pdf.pages)
+        differences += _altered(_json(files[FINGERPRINTS], dict), files[STATED], pdf.pages)
         try:
             claim = claim_of(files)
         except InputError as error:
@@ -58,9 +59,7 @@ def verify_dossier(path: Path, project: Project | None) -> Verification:
         return Verification(tuple(differences), (), 0, None, None)
     made_by = stated.get("provenance", {}).pop("version", None) if isinstance(stated.get("provenance"), dict) else None
     if made_by != __version__:
-        notes.append(
-            f"It was made by reportgen {made_by}. This is {__version__}, whose methods may have been corrected."
-        )
+        notes.append(f"It was made by reportgen {made_by}. This is {__version__}, whose methods may differ.")
     stated.pop("summary", None)
     found = list(_compare(stated, plain(claim), ""))
     differences += [
@@ -74,7 +73,7 @@ def verify_dossier(path: Path, project: Project | None) -> Verification:
 
 
 def _incomplete(pdf: PdfContents) -> Iterator[str]:
-    for name in (STATED, PAGES, *evidence.NAMES):
+    for name in (STATED, FINGERPRINTS, *evidence.NAMES):
         copies = set(pdf.attachments.get(name, ()))
         if len(copies) != 1:
             yield f"The attachment {name} is {'there more than once, with different contents' if copies else 'missing'}."
@@ -88,14 +87,14 @@ def _json(content: bytes | None, kind: type) -> Any:
     return data if isinstance(data, kind) else kind()
 
 
-def _pages(stated: list[Any], found: list[str]) -> list[str]:
-    if len(stated) != len(found):
-        return [f"The PDF has {len(found)} pages, but was made with {len(stated)}."]
-    return [
-        f"Page {n} is not as it was made."
-        for n, pair in enumerate(zip(stated, found, strict=True), 1)
-        if pair[0] != pair[1]
-    ]
+def _altered(fingerprints: dict[str, Any], stated: bytes, pages: list[str]) -> Iterator[str]:
+    if fingerprints.get(STATED) != hashlib.sha256(stated).hexdigest():
+        yield f"The attachment {STATED} is not as it was made."
+    made = fingerprints.get("pages")
+    if not isinstance(made, list) or len(made) != len(pages):
+        yield f"The PDF has {len(pages)} pages, which is not the number that it was made with."
+    else:
+        yield from (f"Page {n + 1} is not as it was made." for n, page in enumerate(pages) if page != made[n])
 
 
 def _compare(stated: Any, found: Any, place: str) -> Iterator[str | None]:
@@ -140,7 +139,7 @@ def _against_project(
         if old and new and old["sha256"] == new["sha256"]:
             continue
         if not (old or new or {}).get("readings"):
-            notes.append(f"{name} is not the file that was used, so the settings that it gives were compared.")
+            notes.append(f"{name} is not the file that was used, so its settings were compared.")
         elif not old or not new:
             changed.append(f"{name} {'is missing' if old else 'holds data from the period, but was not used'}.")
         elif old.get("readings") != new["readings"] or new["size"] == old["size"]:

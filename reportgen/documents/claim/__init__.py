@@ -1,0 +1,1 @@
+"""The pre-warranty-claim dossier."""

@@ -1,0 +1,69 @@
+"""The dossier in every format."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from reportgen.documents.claim.words import VERDICT, verdict_sentence
+from reportgen.documents.edition import Edition, slug
+from reportgen.documents.numbers import span
+from reportgen.documents.tables import Table
+from reportgen.findings.claim.result import Claim
+from reportgen.findings.claim.verify import FINGERPRINTS, STATED
+from reportgen.findings.plain import plain, to_json
+from reportgen.ingest.pdf_file import read_pdf
+
+if TYPE_CHECKING:
+    from reportgen.documents.html import Document
+
+
+class ClaimEdition(Edition):
+    def __init__(self, claim: Claim) -> None:
+        self.claim, self.sentence = claim, verdict_sentence(claim)
+        self.stem = f"{slug(claim.site.name)}-claim-{claim.period.key}"
+        self.title = f"{claim.site.name}: pre-warranty-claim dossier, {span(claim.period)}"
+        self.dated = claim.period.last
+
+    def data(self) -> Any:
+        return {"schema": self.claim.schema, "verdict": self.claim.verdict, "summary": self.sentence} | plain(
+            self.claim
+        )
+
+    def text(self) -> str:
+        return f"{self.claim.site.name}, {span(self.claim.period)}: {VERDICT[self.claim.verdict]}. {self.sentence}"
+
+    def make_document(self) -> "Document":
+        from reportgen.documents.claim.view import context_of
+        from reportgen.documents.html import Document
+        from reportgen.documents.look import look_of
+
+        look, stated = look_of(self.claim.project), to_json(self.data()).encode()
+
+        def fingerprints(pdf: bytes) -> dict[str, bytes]:
+            found = {STATED: hashlib.sha256(stated).hexdigest(), "pages": read_pdf(pdf, self.stem).pages}
+            return {FINGERPRINTS: json.dumps(found, indent=1).encode()}
+
+        context = context_of(self.claim, look.palette) | {"sentence": self.sentence}
+        attachments = {STATED: stated, **self.claim.evidence}
+        return Document("claim.html", self.title, self.dated, look, context, attachments, fingerprints)
+
+    def sheets(self) -> Mapping[str, Table]:
+        claim = self.claim
+        figures = ("source", "n", "level", "floor", "margin", "se", "shared")
+        groups = (
+            {"name": group.name, "verdict": group.verdict, "units": len(group.units)}
+            | {key: getattr(group.evidence.sample, key) if group.evidence else None for key in figures}
+            for group in claim.groups
+        )
+        tables = {"Groups": Table.of(groups), "Set aside": Table.of(claim.set_aside)}
+        if claim.affected:
+            tables |= {
+                "Affected units": Table.of(claim.affected.units),
+                "Lab sample": Table.of(claim.affected.lab_sample),
+            }
+        return {name: table for name, table in tables.items() if table.rows}
+
+    def csv_tables(self) -> Mapping[str, Table]:
+        endings = {"Groups": "", "Affected units": "-units", "Lab sample": "-lab-sample"}
+        return {endings[name]: table for name, table in self.sheets().items() if name in endings}
