@@ -75,6 +75,11 @@ class Plant:
         self.clearness = Noise(1.5, 0.5, 2).draw(rng, days, 1) * 100
         self.coldest = np.full(days, 10.0)
 
+    def hold_at_floor(self, below: float = 0, units: slice = slice(None)) -> None:
+        """Put some units so many points under the floor of the last day, all through the record."""
+        floor = self.project.warranty_floor("m", self.days[-1].item())
+        self.current[:, units] *= ((floor - below) / self.project.warranty_line("m", self.days))[:, None]
+
     def row(self, day: str) -> int:
         return int((np.datetime64(day) - self.days[0]).astype(int))
 

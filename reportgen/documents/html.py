@@ -64,7 +64,6 @@ def _rendered(document: Document, context: Mapping[str, Any]) -> str:
         loader=ChoiceLoader([*theirs, ours, PrefixLoader({"default": ours})]),
         autoescape=True,
         undefined=StrictUndefined,
-        trim_blocks=True,
         lstrip_blocks=True,
     )
     environment.filters |= {name: getattr(numbers, name) for name in _FORMATS} | {

@@ -62,9 +62,13 @@ def shape_of(monthly: Floats) -> Shape:
     df = max((len(months) - grid.shape[1] - len(found)) * (1 - fit.phi) / (1 + fit.phi), 3)
     rate = Rates.around(*(np.array([part]) for part in (contrast @ fit.terms, se, df, fit.terms[0])))
     features = (Feature(kind, month, float(size)) for (kind, month), size in zip(found, fit.terms[6:], strict=True))
-    steps = _columns(months, [("step", int(month)) for month in months[2:-1]])
-    gain = fit.criterion - _scan(months, values, _design(months, found), steps, 2)[1][0]
-    return Shape(tuple(features), bool(gain > _DOUBT), grid @ fit.terms, rate)
+    return Shape(tuple(features), not found and _step_suspected(months, values, fit.criterion), grid @ fit.terms, rate)
+
+
+def _step_suspected(months: Ints, values: Floats, straight: float) -> bool:
+    steps: list[tuple[Kind, int]] = [("step", int(month)) for month in months[2:-1]]
+    criterion, best = _scan(months, values, _design(months, []), _columns(months, steps), 2)[1]
+    return bool(straight - criterion > _DOUBT) and _departure(months, values, [], [steps[best[0]]]) >= _LEAST
 
 
 class _Fit:

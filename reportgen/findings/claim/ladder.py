@@ -7,7 +7,7 @@ from typing import Literal, get_args
 import numpy as np
 
 from reportgen.findings.claim.samples import Sample
-from reportgen.stats.family import any_below
+from reportgen.stats.family import any_as_low
 
 Verdict = Literal["insufficient_data", "no_case", "watch", "lab_test", "give_notice"]
 
@@ -31,13 +31,9 @@ def rank(verdict: Verdict) -> int:
 
 def judge(sample: Sample, family: Sequence[Sample]) -> Judgement:
     """`family` holds every distinct sample that was tested, this one included."""
-    sampling, df, shared = np.array([(s.se, s.df, s.shared * s.floor / 100) for s in family]).T
-    alone = len(family) == 1
-    plain = sample.plain.p if alone else 1 - (1 - sample.plain.p) ** len(family)
-    wide, strict = (
-        test.p if alone or test.p > 0.5 else max(test.p, any_below(test.t, shared, sampling, df))
-        for test in (sample.with_uncertainty, sample.beyond_tolerance)
-    )
+    sampling, shared = np.array([(s.se, s.shared * s.floor / 100) for s in family]).T
+    plain = any_as_low(sample.plain.p, 0 * shared, sampling)
+    wide, strict = (any_as_low(test.p, shared, sampling) for test in (sample.with_uncertainty, sample.beyond_tolerance))
     reaches: Verdict = "no_case"
     if strict < ALPHA["give_notice"]:
         reaches = "give_notice"
@@ -45,4 +41,4 @@ def judge(sample: Sample, family: Sequence[Sample]) -> Judgement:
         reaches = "lab_test"
     elif plain < ALPHA["watch"]:
         reaches = "watch"
-    return Judgement(max(plain, sample.plain.p), wide, strict, reaches)
+    return Judgement(plain, wide, strict, reaches)

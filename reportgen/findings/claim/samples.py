@@ -76,8 +76,10 @@ def sample_of(
     groups = n if clusters is None else int(clusters.max()) + 1
     if clusters is not None and error is None and 1 < groups < n:
         totals = np.bincount(clusters, margins - margin)
-        # With few clusters their own scatter can be small by chance, so it never narrows the error.
-        se, df = max(se, float(np.sqrt(totals @ totals * groups / (groups - 1)) / n)), groups - 1.0
+        # With few clusters their own scatter can be small by chance. The units' scatter is then a lower bound on the
+        # error, which also makes the heaviest tails, of 1 to 3 degrees of freedom, needless.
+        se = max(se, float(np.sqrt(totals @ totals * groups / (groups - 1)) / n))
+        df = max(groups - 1.0, min(df, 4))
     se = max(float(se), 1e-3)
     return Sample(
         source=source,
