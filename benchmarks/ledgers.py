@@ -108,13 +108,12 @@ class Plant:
         )
         clear = np.where(self.valid.any(axis=1, keepdims=True), self.clearness, np.nan)
         sensors = SensorDays(np.full((days, 1), 5000.0), np.full((days, 1), np.nan), np.zeros((days, 1), bool), clear)
-        nothing = np.zeros((days, 0), np.uint16)
         ledger = Ledger(
             days=self.days[kept],
             units=rows(units, kept),
             sensors=rows(sensors, kept),
-            weather=WeatherDays(self.coldest[kept]),
-            channels=rows(ChannelDays(nothing, nothing), kept),
+            weather=WeatherDays.of_frost(self.coldest[kept]),
+            channels=ChannelDays.unknown(kept.stop, 0),
             trace=Trace.empty(),
             setup=Setup("dc", "module", soiling_measured=False, rear_measured=False, sensors=("poa",), channels=()),
             inputs=(),

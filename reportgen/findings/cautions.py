@@ -3,56 +3,32 @@
 from collections.abc import Iterator, Sequence
 from datetime import timedelta
 
-import numpy as np
-
 from reportgen.errors import Notice, count, listing
 from reportgen.findings.account import DataUse, FilterUse
+from reportgen.findings.channels import still_notices, unit_notices
+from reportgen.findings.clocks import clock_notices
 from reportgen.findings.history import LEAST_DAYS, History
 from reportgen.findings.period import Period
 from reportgen.project.filters import Filter
-from reportgen.project.quantities import QUANTITIES
 
-_MOSTLY = 0.25  # of a channel's daylight readings: more impossible values than this are no passing fault
 _FEW_DAYS = 5
 
 
 def cautions(history: History, period: Period, filters: Sequence[FilterUse], data: DataUse) -> list[Notice]:
     return [
-        *_wrong_units(history, period),
+        *data_cautions(history, period),
         *_silent_units(history, period),
-        *history.ledger.notices,
+        *still_notices(history, period),
         *_thin_period(history, period, filters, data),
         *_unchecked(history, filters),
         *settings_cautions(history),
     ]
 
 
-def _wrong_units(history: History, period: Period) -> Iterator[Notice]:
-    ledger, rows = history.ledger, period.rows(history.days)
-    read, impossible = ledger.channels.read[rows].sum(axis=0), ledger.channels.impossible[rows].sum(axis=0)
-    suspects = [ledger.setup.channels[n] for n in np.flatnonzero(impossible > _MOSTLY * read)]
-    for name in dict.fromkeys(channel.quantity for channel in suspects):
-        quantity = QUANTITIES[name]
-        owners = [channel.sensor or channel.id for channel in suspects if channel.quantity == name]
-        yield Notice(
-            "unit_mismatch",
-            f"Over a quarter of the {name} readings of {listing(owners)} are impossible in {quantity.default_unit}. "
-            "If that is not their unit, name it in [data.columns]; if it is, check the sensor and the equipment table.",
-        )
-    removed = ledger.units.removed.sum(axis=(0, 1))
-    if ledger.units.valid.any():
-        return
-    if removed[Filter.NO_OUTPUT]:
-        yield Notice(
-            "unit_mismatch",
-            "In clear weather the output is always under a twentieth of the rating. If power is logged in kW or MW, "
-            'name the unit in [data.columns], as in { quantity = "dc_power", unit = "kW" }.',
-        )
-    elif 0 < np.nanmax(ledger.trace.poa, initial=0) < 2:
-        yield Notice(
-            "unit_mismatch",
-            'The irradiance never reaches 2 W/m². If it is logged in kW/m², add unit = "kW/m²" in [data.columns].',
-        )
+def data_cautions(history: History, period: Period) -> list[Notice]:
+    """Those about how the data was read. The sun's account of a clock is fuller than that of a missing hour."""
+    clocks, read = list(clock_notices(history, period)), history.ledger.notices
+    return [*unit_notices(history, period), *clocks, *(n for n in read if n.code not in {c.code for c in clocks})]
 
 
 def _silent_units(history: History, period: Period) -> Iterator[Notice]:

@@ -3,10 +3,14 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
+from typing import Literal
 
 from reportgen.errors import InputError, suggest
-from reportgen.ingest.text import fold
+from reportgen.ingest.headings import Heading
+from reportgen.ingest.tables import Table
+from reportgen.ingest.text import fold, tidy
 from reportgen.project.model import Project
 from reportgen.project.quantities import QUANTITIES, Owner
 from reportgen.project.settings import Column
@@ -35,6 +39,15 @@ class Binding:
     offset: float
 
 
+@dataclass(frozen=True)
+class Bound:
+    """What a header gave. `strangers` are columns that fit a pattern, but name equipment that is not listed."""
+
+    bindings: tuple[Binding, ...]
+    unmapped: tuple[str, ...]
+    strangers: tuple[str, ...]
+
+
 class ColumnMap:
     """The mapping of one [[data]] table. It remembers what matched, to report what never did."""
 
@@ -52,50 +65,87 @@ class ColumnMap:
         }
         # The most specific key comes first: plain names, then patterns by the length of their fixed text.
         keys = sorted(self._columns, key=lambda key: (_is_pattern(key), -len(re.sub(r"\*|\{id\}", "", key))))
-        self._patterns = [(key, self._compile(key, self._id_pattern(key))) for key in keys]
-        self._loose = [self._compile(key, r"\S+") for key in keys if "{id}" in key]
-        self._bound: dict[tuple[str, ...], tuple[Binding, ...]] = {}
+        self._patterns = [(key, _compile(key, ".+?")) for key in keys]
+        self._bound: dict[tuple[Heading, ...], Bound] = {}
         self._matched: set[str] = set()
-        self.strangers: dict[tuple[str, ...], list[str]] = {}  # by header: columns of unlisted equipment
+        self._sensors: dict[str, str] = {}
+        self._seen: dict[str, None] = {}
 
-    def bind(self, header: tuple[str, ...], time_column: int, path: Path) -> tuple[Binding, ...]:
-        if header not in self._bound:
-            found = (self._bind(header, place) for place in range(len(header)) if place != time_column)
-            self._bound[header] = bindings = tuple(binding for binding in found if binding)
-            seen: dict[Channel, int] = {}
-            for binding in bindings:
-                if (first := seen.setdefault(binding.channel, binding.column)) != binding.column:
+    def bind(self, table: Table, time: Sequence[int]) -> Bound:
+        headings = table.headings
+        if (known := self._bound.get(headings)) is not None:
+            return known
+        self.saw(headings)
+        bindings: dict[Channel, Binding] = {}
+        unmapped, strangers = [], []
+        for place, heading in enumerate(headings):
+            if place in time:
+                continue
+            if binding := self._bind(heading, place, table.name):
+                if (first := bindings.setdefault(binding.channel, binding)) is not binding:
                     raise InputError(
-                        f'{path}: the columns "{header[first]}" and "{header[binding.column]}" would both be '
+                        f'{table.name}: the columns "{headings[first.column].name}" and "{heading.name}" would both be '
                         f'the {binding.channel.quantity} of "{binding.channel.id or "the site"}". Map only '
                         "one of them in [data.columns], or give each its own id."
                     )
-        return self._bound[header]
+            elif self.wants(heading):
+                strangers.append(heading.device or heading.name)
+            elif heading.name:
+                unmapped.append(heading.name)
+        self._bound[headings] = Bound(tuple(bindings.values()), tuple(unmapped), tuple(dict.fromkeys(strangers)))
+        return self._bound[headings]
+
+    def wants(self, heading: Heading) -> bool:
+        """Whether a key fits the heading, whatever its id."""
+        return any(pattern.fullmatch(name) for name in (heading.name, *heading.others) for _, pattern in self._patterns)
+
+    def saw(self, headings: Sequence[Heading]) -> None:
+        self._seen |= dict.fromkeys(heading.name for heading in headings if heading.name)
 
     def require_all_matched(self, example: Path) -> None:
-        names = list(dict.fromkeys(name for header in self._bound for name in header if name))
         for key in self._columns:
             if key not in self._matched:
-                rule = " {id} must be an id in the equipment tables." if "{id}" in key else ""
+                by_id = "{id}" in key or self._project.settings.data[self._number].id_column
+                rule = " Its ids must be those in the equipment tables." if by_id else ""
+                if not "".join([key, *self._seen]).isascii():
+                    rule += " If letters look wrong, give the file's code page as encoding in [[data]]."
                 raise InputError(
                     f'{self._where}: no column matches "{key}" in {example} or the files beside it.{rule} '
-                    + suggest(key, names)
+                    + suggest(key, self._seen)
                 )
 
-    def _bind(self, header: tuple[str, ...], place: int) -> Binding | None:
-        name = " ".join(header[place].split())
-        for key, pattern in self._patterns:
-            if found := pattern.fullmatch(name):
-                self._matched.add(key)
+    def _bind(self, heading: Heading, place: int, file: str) -> Binding | None:
+        for name in (heading.name, *heading.others):
+            for key, pattern in self._patterns:
                 column = self._columns[key]
-                owner, owner_id = self._owner(key, column, found.groupdict().get("id") or column.id)
+                if not pattern.fullmatch(name) or (named := self._named(key, name, heading.device)) is False:
+                    continue
+                self._matched.add(key)
+                owner, owner_id = self._owner(key, column, named)
                 several = owner == "station" or (owner, column.quantity) == ("inverter", "dc_voltage")
-                sensor = name if owner_id or not self._number else f"{name} (source {self._number + 1})"
-                factor, offset = QUANTITIES[column.quantity].conversion(column.unit) or (1, 0)
-                return Binding(place, Channel(column.quantity, owner, owner_id, sensor * several), factor, offset)
-        if any(pattern.fullmatch(name) for pattern in self._loose):
-            self.strangers.setdefault(header, []).append(name)
+                # A sensor is the same from file to file, however its name is cased and whatever its unit.
+                sensor = self._sensors.setdefault(
+                    fold(heading.others[0] if heading.unit and heading.name[-1] in ")]" else heading.name), heading.name
+                )
+                sensor = sensor if owner_id or not self._number else f"{sensor} (source {self._number + 1})"
+                channel = Channel(column.quantity, owner, owner_id, sensor * several)
+                return Binding(place, channel, *_conversion(column, heading, file))
         return None
+
+    def _named(self, key: str, name: str, device: str | None) -> str | Literal[False] | None:
+        """The id that a column names, None if it names none, and False if it is not that of listed equipment."""
+        column = self._columns[key]
+        owners = QUANTITIES[column.quantity].owners
+        if "{id}" in key:
+            candidates = _ids_in(key, name)
+        elif device is None or (column.id and "{id}" not in column.id):
+            return False if device and fold(device) != fold(column.id or "") else column.id
+        else:
+            candidates = [(column.id or "{id}").replace("{id}", device)]
+        known = [text for text in candidates if any(fold(text) in self._ids[owner] for owner in owners)]
+        if known:
+            return max(known, key=len)
+        return candidates[0] if candidates and self._undeclared_allowed(owners) else False
 
     def _owner(self, key: str, column: Column, named: str | None) -> tuple[Owner, str]:
         owners = QUANTITIES[column.quantity].owners
@@ -139,18 +189,37 @@ class ColumnMap:
     def _undeclared_allowed(self, owners: Sequence[Owner]) -> bool:
         return "station" in owners or ("tracker" in owners and not self._ids["tracker"])
 
-    def _id_pattern(self, key: str) -> str:
-        owners = QUANTITIES[self._columns[key].quantity].owners
-        ids = sorted((item for owner in owners for item in self._ids[owner].values()), key=len, reverse=True)
-        # CB1 must not match the start of CB12.
-        known = rf"(?:{'|'.join(map(re.escape, ids))})(?!(?<=\d)\d)" if ids else "(?!)"
-        return known + "|.+?" * self._undeclared_allowed(owners)
 
-    @staticmethod
-    def _compile(key: str, ids: str) -> re.Pattern[str]:
-        marks = {"*": ".*?", "{id}": f"(?P<id>{ids})"}
-        parts = re.split(r"(\*|\{id\})", " ".join(key.split()))
-        return re.compile("".join(marks.get(part) or re.escape(part) for part in parts), re.IGNORECASE)
+@cache
+def _compile(key: str, ids: str = "") -> re.Pattern[str]:
+    marks = {"*": ".*?", "{id}": f"(?P<id>{ids})"}
+    parts = re.split(r"(\*|\{id\})", tidy(key) if ids else key)
+    return re.compile("".join(marks.get(part) or re.escape(part) for part in parts), re.IGNORECASE)
+
+
+def _ids_in(key: str, name: str) -> list[str]:
+    """Every part of a name that could stand for {id}, shortest first. CB1 must not match the start of CB12."""
+    before, after = tidy(key).split("{id}")
+    starts = [n for n in range(len(name)) if _compile(before).fullmatch(name, 0, n)] if "*" in before else [len(before)]
+    ends = (
+        [n for n in range(len(name) + 1) if _compile(after).fullmatch(name, n)]
+        if "*" in after
+        else [len(name) - len(after)]
+    )
+    return [name[a:b] for a in starts for b in ends if a < b and (b == len(name) or not name[b - 1 : b + 1].isdigit())]
+
+
+def _conversion(column: Column, heading: Heading, file: str) -> tuple[float, float]:
+    """By the unit in the project file; failing that, by the header's."""
+    quantity, unit = QUANTITIES[column.quantity], column.unit or heading.unit
+    if unit == "%" and not column.unit and "loss" in heading.name.lower():
+        unit = "% loss"
+    if not column.unit and "Wh" in (unit or ""):
+        raise InputError(
+            f'{file}: "{heading.name}" is in {unit}, which is energy, but {column.quantity} is a rate. Export the mean '
+            "power or irradiance, or if the header is wrong, name the unit in [data.columns]."
+        )
+    return quantity.conversion(unit) or (1, 0)
 
 
 def _is_pattern(key: str) -> bool:

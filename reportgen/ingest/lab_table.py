@@ -16,7 +16,7 @@ def read_lab(
     path: Path, units: tuple[Unit, ...], modules: dict[str, Module], date_format: str | None
 ) -> list[LabResult]:
     """A serial in the equipment table brings its module type, bin and batch."""
-    sheet = read_sheet(path)
+    sheet = read_sheet(path, ("serial", "date", "Pmp"))
     serials = sheet.texts(sheet.column("serial", "serial number", "sn"))
     days, watts = (
         sheet.days(sheet.column("date", "test date"), date_format),

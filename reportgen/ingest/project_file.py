@@ -2,40 +2,48 @@
 
 import hashlib
 import os
+import re
 import tomllib
+from collections.abc import Iterator, Mapping
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
-from reportgen.errors import InputError, suggest
+from reportgen.errors import InputError, Notice, listing, suggest
+from reportgen.ingest import limits
+from reportgen.ingest.headings import bare
 from reportgen.ingest.lab_table import read_lab
 from reportgen.ingest.module_files import cec_values, pan_values
-from reportgen.ingest.sheet import read_sheet
-from reportgen.ingest.text import decode, fold, reading
-from reportgen.project.equipment import Row, build_equipment
+from reportgen.ingest.sheet import Sheet, encoding_notice, read_sheet
+from reportgen.ingest.text import decode, encoding_of, is_guess, reading
+from reportgen.project.equipment import Inverter, Item, Row, Station, Tracker, Unit, build_equipment
 from reportgen.project.model import InputFile, Project, resolve
 from reportgen.project.section import validate
 from reportgen.project.settings import Settings
 
+UNKNOWN = "FILL IN"  # marks a value that only the user knows
+_PATHS = r"(?m)^\s*(?:files|units|inverters|trackers|stations|logo|templates|lab|pan|failures|file|ca_file)\s*=\s*"
+_PATHS += r'(?:"[^"\n]*"|\[\s*"[^\]]*\])'
+_TABLES: dict[str, type[Item]] = {"units": Unit, "inverters": Inverter, "trackers": Tracker, "stations": Station}
+_NUMBERS = ("modules_per_string", "strings", "latitude", "longitude", "ac_rating_kw")
+
 
 def load_project(path: Path) -> Project:
-    with reading(path):
-        text = decode(path.read_bytes())
-    try:
-        keys = tomllib.loads(text)
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(
-            f"{path} is not valid TOML: {error}. Text needs quotes, and a path needs / in place of \\."
-        ) from None
-
+    keys, notices = _read_keys(path)
+    if blanks := list(dict.fromkeys(_unknown(keys, ""))):
+        raise InputError(f'{path}: fill in the values marked "{UNKNOWN}": {listing(blanks, 16)}.')
     files = [path, *_fill_modules(keys, path)]
     settings = validate(Settings, keys, str(path))
     tables: dict[str, list[Row]] = {}
-    for name, table in settings.equipment:
-        if isinstance(table, str):
+    for name, model in _TABLES.items():
+        if isinstance(table := getattr(settings.equipment, name), str):
             files.append(resolve(path, table))
-            tables[name] = _read_rows(files[-1])
+            sheet = read_sheet(files[-1], model.model_fields)
+            tables[name] = _rows(sheet, model)
+            notices += sheet.notices
         else:
             tables[name] = [(f"{path}: equipment.{name} #{n}", row) for n, row in enumerate(table, start=1)]
+    tables["units"] = [(where, _with_defaults(row, settings.equipment.defaults)) for where, row in tables["units"]]
     if not tables["units"]:
         raise InputError(f"{path}: equipment.units is empty. List at least one combiner, string or module.")
     equipment = build_equipment(tables, settings.modules)
@@ -49,7 +57,9 @@ def load_project(path: Path) -> Project:
     if settings.claim.lab:
         files.append(resolve(path, settings.claim.lab))
         lab = read_lab(files[-1], equipment.units, settings.modules, settings.claim.date_format)
-    return Project(path, settings, equipment, tuple(fingerprint(file, path) for file in files), tuple(lab))
+    return Project(
+        path, settings, equipment, tuple(fingerprint(file, path) for file in files), tuple(lab), tuple(notices)
+    )
 
 
 def fingerprint(path: Path, project_file: Path) -> InputFile:
@@ -71,11 +81,50 @@ def _fill_modules(keys: dict[str, Any], path: Path) -> list[Path]:
     return files
 
 
-def _read_rows(path: Path) -> list[Row]:
-    """A small table's rows, as text. A blank cell is a key left out."""
-    sheet = read_sheet(path)
-    keys = [fold(name).replace(" ", "_") for name in sheet.header]
+def _read_keys(path: Path) -> tuple[dict[str, Any], list[Notice]]:
+    with reading(path):
+        limits.require_size(path, path.stat().st_size, limits.SMALL_FILE_BYTES)
+        content = path.read_bytes()
+    encoding = encoding_of(content)
+    text = re.sub(r"\r\n?", "\n", decode(content, encoding)).replace("\u00a0", " ")
+    # In a Windows path a backslash is a separator, and "data\new" must not hold a line break.
+    text = re.sub(_PATHS, lambda line: re.sub(r"\\+", "/", line[0]), text)
+    try:
+        return tomllib.loads(text), [encoding_notice(path, encoding)] * is_guess(encoding)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(f"{path} is not valid TOML: {error}. Text needs straight quotes round it.") from None
+
+
+def _unknown(value: Any, place: str) -> Iterator[str]:
+    if isinstance(value, dict):
+        for key, item in value.items():
+            yield from _unknown(item, f"{place}.{key}".lstrip("."))
+    elif isinstance(value, list):
+        for item in value:
+            yield from _unknown(item, place)
+    elif value == UNKNOWN:
+        yield place
+
+
+def _with_defaults(row: Mapping[str, Any], defaults: dict[str, Any]) -> dict[str, Any]:
+    """A string or a single module has its own counts."""
+    implied = {"module": ("modules_per_string", "strings"), "string": ("strings",)}.get(str(row.get("kind")), ())
+    return {key: value for key, value in defaults.items() if key not in implied} | dict(row)
+
+
+def _rows(sheet: Sheet, model: type[Item]) -> list[Row]:
+    """A blank cell is a key left out. A column that is no key is passed over, unless it looks like a misspelt one."""
+    keys = {bare(key): key for key in model.model_fields}
+    columns: dict[str, list[Any]] = {}
+    for place, name in enumerate(sheet.header):
+        if key := keys.get(bare(name)):
+            values = sheet.numbers(place).tolist() if key in _NUMBERS else sheet.texts(place)
+            columns[key] = [value.lower() if key == "kind" else value for value in values]
+        elif (near := get_close_matches(bare(name), keys, 1, 0.8)) and sheet.find(keys[near[0]]) is None:
+            raise InputError(
+                f'{sheet.name}: unknown column "{name}". Did you mean "{keys[near[0]]}"? If not, rename it.'
+            )
     return [
-        (sheet.place(place), {key: cell for key, cell in zip(keys, row, strict=True) if cell})
-        for place, row in enumerate(sheet.rows)
+        (sheet.place(n), {key: values[n] for key, values in columns.items() if values[n] == values[n] != ""})
+        for n in range(len(sheet.rows))
     ]

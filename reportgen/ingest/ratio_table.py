@@ -24,7 +24,7 @@ class RatioTable:
 
 
 def read_ratios(path: Path, column: str | None = None, date_format: str | None = None) -> RatioTable:
-    sheet = read_sheet(path)
+    sheet = read_sheet(path, ("Timestamp", "Month", column or "PR"))
     values = sheet.numbers(sheet.column(column) if column else sheet.column("PR", "performance ratio"))
     days, dated = _days(sheet, date_format)
     for row in np.flatnonzero(np.isnat(days) & ~np.isnan(values))[:1]:

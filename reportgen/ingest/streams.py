@@ -6,11 +6,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reportgen.errors import InputError, Notice
-from reportgen.ingest.record import DataFile, Piece, Record, sets_pace
-from reportgen.ingest.tables import read_numbers
+from reportgen.errors import Notice
+from reportgen.ingest.clock import NO_TIME
+from reportgen.ingest.data_files import DataFile, Piece, sets_pace
+from reportgen.ingest.record import Record
+from reportgen.project.filters import Filter
 from reportgen.stats.arrays import Floats, Ints, Mask
 
+_ERROR_CODES = (-999, -999.9, -999.99, -3276.7, -3276.8, -6999, -7999, -9999, -32767, -32768, -99999)
 Limits = tuple[Floats, Floats]  # the lowest and highest possible value of each channel
 
 
@@ -34,10 +37,11 @@ class StreamReader:
         self._channels = {file: tuple(index[b.channel] for b in file.bindings) for file in record.files}
         self._held: dict[Piece, Floats] = {}
         self.pace_setters = np.array([sets_pace(record.project, channel) for channel in record.channels])
+        self.words: list[tuple[int, int, str]] = []  # for each piece: the time of its first, how many, and which
         self.notices: list[tuple[int, Notice]] = []
 
     def read(self, start: int, end: int) -> list[Stream]:
-        parts: dict[tuple[int, tuple[int, ...]], list[tuple[Ints, Floats]]] = defaultdict(list)
+        parts: dict[tuple[int, str, tuple[int, ...]], list[tuple[Ints, Floats]]] = defaultdict(list)
         for file in self._record.files:
             for piece in file.pieces:
                 if piece.first >= end or piece.last < start:
@@ -48,14 +52,13 @@ class StreamReader:
                 inside = (piece.moments >= start) & (piece.moments < end)
                 if inside.any():
                     rows = slice(None) if inside.all() else inside
-                    parts[file.source, self._channels[file]].append((piece.moments[rows], values[rows]))
+                    parts[file.source, file.label, self._channels[file]].append((piece.moments[rows], values[rows]))
         streams: list[Stream] = []
-        for (source, channels), blocks in parts.items():
+        for (_, label, channels), blocks in parts.items():
             moments = np.concatenate([moments for moments, _ in blocks])
             values = np.concatenate([values for _, values in blocks]) if len(blocks) > 1 else blocks[0][1]
             if (np.diff(moments) <= 0).any():
                 moments, values = self._without_repeats(moments, values)
-            label = self._record.project.settings.data[source].label
             streams += self._split_sparse(Stream(label, moments, np.array(channels), values))
         return streams
 
@@ -73,16 +76,16 @@ class StreamReader:
         return np.where(conflict, np.inf, np.where(np.isnan(kept), other, kept))
 
     def _parse(self, file: DataFile, piece: Piece) -> Floats:
-        values, words = read_numbers(file.table, piece.extent, [b.column for b in file.bindings])
-        if len(values) != len(piece.moments):
-            raise InputError(f"{file.table.path} changed while it was being read. Run the command again.")
-        for word in words:
-            place = file.table.place(piece.extent.first_row + word.row)
-            message = (
-                f"{place.replace(str(file.table.path), file.fingerprint.path)}: text such as “{word.text[:30]}” "
-                f"in the column “{file.table.header[word.column]}” was read as missing."
-            )
-            self.notices.append((int(piece.moments[word.row]), Notice("text_in_data", message)))
+        table = file.table
+        values, words = table.numbers(piece.extent, [b.column for b in file.bindings], piece.moments != NO_TIME)
+        if words:
+            where = f", in the column “{table.headings[words.column].name}”" * (words.column >= 0)
+            example = file.relative(f"“{words.text[:30]}” at {table.place(piece.extent.first_row + words.row)}{where}")
+            self.words.append((int(piece.moments[words.row]), words.count, example))
+        codes = self._record.project.settings.data[file.source].error_codes
+        if len(suspects := np.flatnonzero(values <= -999) if not codes else np.arange(values.size)):
+            hit = np.isin(values.flat[suspects], np.array([*_ERROR_CODES, *codes], np.float32))
+            values.flat[suspects[hit & self._record.project.settings.filters.uses(Filter.IMPOSSIBLE)]] = np.inf
         channels = np.array(self._channels[file])
         with np.errstate(over="ignore"):
             if any((b.factor, b.offset) != (1, 0) for b in file.bindings):

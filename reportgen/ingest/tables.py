@@ -1,22 +1,30 @@
-"""Large wide tables, CSV or Parquet, read a piece at a time so that no file has to fit in memory."""
+"""Large tables, text or Parquet, read a piece at a time so that no file has to fit in memory."""
 
 import math
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Protocol
+from typing import BinaryIO
 
 import numpy as np
 import polars as pl
 
 from reportgen.errors import InputError
-from reportgen.ingest.text import find_layout, reading
-from reportgen.stats.arrays import Floats
+from reportgen.ingest import limits
+from reportgen.ingest.headings import TIME_NAMES, Heading, bare, heading_of
+from reportgen.ingest.layout import series_layout
+from reportgen.ingest.numbers import Mark, parse_numbers
+from reportgen.ingest.text import is_guess, reading
+from reportgen.ingest.unpack import PARQUET, Plain, as_utf8, unpack
+from reportgen.project.settings import Reading
+from reportgen.stats.arrays import Floats, Mask
 
 _PIECE_BYTES = 48 << 20
 _PIECE_ROWS = 20_000  # keeps a narrow file's pieces to weeks, where many such files run side by side
+_LONG_PIECE_ROWS = 500_000
 _PIECE_CELLS = 12_000_000
-_BLANKS = ["", "na", "n/a", "#n/a", "nan", "null", "none", "-", "--"]
+_WIDE = 400  # bytes in a row, from which it is quicker to step from line to line than to parse
 
 
 @dataclass(frozen=True)
@@ -29,112 +37,175 @@ class Extent:
 
 
 @dataclass(frozen=True)
-class Word:
-    """Text where a number belongs, such as a historian's "Bad". It is read as missing."""
+class Words:
+    """The cells of a piece with text where a number belongs, such as a historian's "Bad", and the first of them."""
 
+    count: int
     row: int
     column: int
     text: str
 
 
-class Table(Protocol):
-    path: Path
-    header: tuple[str, ...]
+class Table:
+    """`time` is the column that seems to hold the times."""
 
-    def pieces(self, column: int) -> Iterator[tuple[Extent, pl.Series]]:
-        """Split the table, and give one column of each piece."""
+    name: str
+    member: str
+    headings: tuple[Heading, ...]
+    time: int
+    time_hint = ""
+    logger: str | None = None
+    cut_short = False  # its last line was incomplete, and is left out
+    decimal: Mark | None = None
+    separator = ","
 
-    def read(self, extent: Extent, columns: Sequence[int]) -> pl.DataFrame:
+    def pieces(self, columns: Sequence[int]) -> Iterator[tuple[Extent, pl.DataFrame]]:
+        """Split the table, and give some columns of each piece, in the order asked for."""
+        raise NotImplementedError
+
+    def read(self, extent: Extent, columns: Sequence[int], used: Mask) -> pl.DataFrame:
         """Some columns of a piece, in rising order. They are text where they are not cleanly numbers."""
+        raise NotImplementedError
 
     def place(self, row: int) -> str:
-        """Where a row stands, for a message."""
+        raise NotImplementedError
+
+    def numbers(self, extent: Extent, columns: Sequence[int], used: Mask) -> tuple[Floats, Words | None]:
+        """A piece as a [row, column] array with NaN for missing. Rows that are not `used` may hold anything."""
+        frame, words = self.read(extent, columns, used), None
+        if len(frame) != len(used):
+            raise InputError(f"{self.name} changed while it was being read, or has an unmatched quote. Try again.")
+        texts = [n for n, kind in enumerate(frame.dtypes) if not kind.is_numeric()]
+        if len(texts) < frame.width:
+            clean = (
+                frame.with_columns(pl.lit(None, pl.Float32).alias(frame.columns[n]) for n in texts) if texts else frame
+            )
+            clean = clean if set(clean.dtypes) == {pl.Float32} else clean.cast(pl.Float32, strict=False)
+            values = np.require(clean.to_numpy(order="c"), np.float32, "W")
+        else:
+            values = np.full(frame.shape, np.nan, np.float32)
+        if texts and used.any():
+            rows = np.flatnonzero(used)
+            cells = pl.concat(frame[:, texts].filter(pl.Series(used)).cast(pl.String).get_columns())
+
+            def column(cell: int) -> int:
+                return columns[texts[cell // len(rows)]]
+
+            def place(cell: int) -> str:
+                return f'{self.place(extent.first_row + rows[cell % len(rows)])}, column "{self.headings[column(cell)].name}"'
+
+            parsed = parse_numbers(cells, self.decimal, self.separator, place, lambda n: self.headings[column(n)].unit)
+            self.decimal = parsed.mark
+            values[np.ix_(rows, np.array(texts))] = parsed.values.cast(pl.Float32).to_numpy().reshape(len(texts), -1).T
+            for cell in parsed.words[:1]:
+                words = Words(len(parsed.words), int(rows[cell % len(rows)]), column(cell), cells[cell].strip())
+        return values, words
 
 
-def open_table(path: Path, scratch: Path) -> Table:
-    with reading(path):
-        with path.open("rb") as file:
-            parquet = file.read(4) == b"PAR1"
-        return _Parquet(path) if parquet else _Text(path, scratch)
+def open_tables(path: Path, scratch: Path, how: Reading) -> list[Table]:
+    tables: list[Table] = []
+    for plain in unpack(path, scratch, how.sheet, how.encoding):
+        with reading(plain.name):
+            with plain.path.open("rb") as file:
+                parquet = file.read(4) == PARQUET
+            if how.is_long and is_guess(plain.encoding) and not parquet:  # its ids are text too
+                plain = as_utf8(plain, scratch)
+            tables.append(_Parquet(plain, how) if parquet else _Text(plain, how))
+    return tables
 
 
-def read_numbers(table: Table, extent: Extent, columns: Sequence[int]) -> tuple[Floats, list[Word]]:
-    """A piece as a [row, column] array with NaN for missing, and the first word in each column."""
-    frame = table.read(extent, columns)
-    texts = [name for name, kind in frame.schema.items() if not kind.is_numeric()]
-    words = []
-    if texts:
-        cells = frame.select(pl.col(texts).cast(pl.String).str.strip_chars())
-        numbers = cells.cast(pl.Float32, strict=False)
-        index = dict(zip(frame.columns, columns, strict=True))
-        for name in texts:
-            if numbers[name].null_count() == cells[name].null_count():
-                continue
-            odd = numbers[name].is_null() & ~cells[name].str.to_lowercase().is_in(_BLANKS)
-            # Dropping "12,5" or "3 kW" and keeping the night's "0" would be a silent misread.
-            for row in (odd & cells[name].str.contains(r"^[^\p{L}#]*\d")).arg_true()[:1]:
-                raise InputError(
-                    f'{table.place(extent.first_row + row)}: "{cells[name][row]}" in the column '
-                    f'"{table.header[index[name]]}" is not a plain number. Export numbers with a decimal '
-                    "point, and with no thousands separator or unit."
-                )
-            words += [Word(row, index[name], cells[name][row]) for row in odd.arg_true()[:1]]
-        frame = frame.with_columns(numbers)
-    if any(kind != pl.Float32 for kind in frame.dtypes):
-        frame = frame.cast(pl.Float32)
-    return np.require(frame.to_numpy(order="c"), np.float32, "W"), words
+class _Text(Table):
+    def __init__(self, plain: Plain, how: Reading) -> None:
+        self._path, self._layout = plain.path, series_layout(plain, how.time or ())
+        layout, self.name, self.member = self._layout, plain.name, plain.member
+        self.headings, self.time, self.time_hint = layout.headings, layout.time, layout.time_hint
+        self.logger, self.separator, self.decimal = layout.logger, layout.separator, how.decimal or layout.decimal
+        self._rows = _LONG_PIECE_ROWS if how.is_long else _PIECE_ROWS
+        self._end = plain.path.stat().st_size
+        self._drop_cut_line()
 
-
-class _Text:
-    def __init__(self, path: Path, scratch: Path) -> None:
-        self.path = path
-        self._layout = find_layout(path, scratch)
-        self.header = self._layout.header
-
-    def pieces(self, column: int) -> Iterator[tuple[Extent, pl.Series]]:
-        layout, row = self._layout, 0
-        with reading(self.path), layout.plain.open("rb") as file:
-            size = layout.plain.stat().st_size - layout.offset
-            parts = math.ceil(size / min(_PIECE_BYTES, _PIECE_ROWS * layout.row_bytes))
-            start = layout.offset
-            while start < layout.offset + size:
-                file.seek(start + size // parts)
-                file.readline()
-                length = min(file.tell(), layout.offset + size) - start
-                file.seek(start)
-                content = file.read(length)
-                # A line break inside quotes is no place to cut.
-                while b'"' in content and content.count(b'"') % 2 and (more := file.read(1 << 20)):
-                    content += more + file.readline()
+    def pieces(self, columns: Sequence[int]) -> Iterator[tuple[Extent, pl.DataFrame]]:
+        layout, row, start = self._layout, 0, self._layout.offset
+        size = self._end - start
+        parts = math.ceil(size / min(_PIECE_BYTES, self._rows * layout.row_bytes))
+        with reading(self.name), self._path.open("rb") as file:
+            while start < self._end:
+                content = self._content(file, start, size // parts)
                 extent = Extent(start, len(content), row)
-                stamps = self._parse(content, extent, [column], pl.String()).to_series()
-                yield extent, stamps
-                start, row = start + len(content), row + len(stamps)
+                frame = self._first_cells(content, columns)
+                if frame is None:
+                    frame = self._parse(content, extent, sorted(columns), pl.String()).select(map(str, columns))
+                yield extent, frame
+                start, row = start + len(content), row + len(frame)
 
-    def read(self, extent: Extent, columns: Sequence[int]) -> pl.DataFrame:
-        with reading(self.path), self._layout.plain.open("rb") as file:
+    def read(self, extent: Extent, columns: Sequence[int], used: Mask) -> pl.DataFrame:
+        with reading(self.name), self._path.open("rb") as file:
             file.seek(extent.start)
             content = file.read(extent.length)
-        try:
-            return self._parse(content, extent, columns, pl.Float32())
-        except InputError:
-            return self._parse(content, extent, columns, pl.String())
+        # One spare column catches a row with too many values, whose later ones would be in the wrong place.
+        spare, frame = len(self.headings), None
+        if self._plainly_numbers(content):
+            try:
+                frame = self._parse(content, extent, [*columns, spare], pl.Float32())
+            except InputError:
+                frame = None
+        if frame is None:
+            frame = self._parse(content, extent, [*columns, spare], pl.String())
+        extra = (frame[str(spare)].cast(pl.String).str.strip_chars() != "").fill_null(False).to_numpy()
+        for row in np.flatnonzero(extra[: len(used)] & used[: len(extra)])[:1]:
+            raise InputError(
+                f"{self.place(extent.first_row + row)} has more values than the header has names. "
+                "Mend the row, or put quotes round numbers with a decimal comma."
+            )
+        return frame.drop(str(spare))
 
     def place(self, row: int) -> str:
-        return f"{self.path}, line {self._layout.first_line + row}"
+        return f"{self.name}, line {self._layout.first_line + row}"
+
+    def _plainly_numbers(self, content: bytes) -> bool:
+        """Whether the parser's own reading of a point can be trusted: it might be a thousands separator."""
+        if self.decimal == ",":
+            first = content[: content.find(b"\n")].split(self.separator.encode())[self.time : self.time + 1]
+            return self.separator != "," and content.count(b".") == sum(c.count(b".") for c in first) * content.count(
+                b"\n"
+            )
+        return self.decimal == "." or self.separator != ";"
+
+    def _content(self, file: BinaryIO, start: int, length: int) -> bytes:
+        """Whole lines, to at least a length."""
+        file.seek(start + length)
+        limits.require_size(self.name, len(file.readline(limits.LINE_BYTES + 1)), limits.LINE_BYTES, "length of a line")
+        end = min(file.tell(), self._end)
+        file.seek(start)
+        content = file.read(end - start)
+        # A line break inside quotes is no place to cut.
+        if b'"' in content and content.count(b'"') % 2:
+            more = file.read(min(1 << 20, self._end - end))
+            content += more[: more.find(b"\n", more.find(b'"')) + 1 or None]
+        return content
+
+    def _first_cells(self, content: bytes, columns: Sequence[int]) -> pl.DataFrame | None:
+        if self._layout.row_bytes < _WIDE or list(columns) != [0] or b'"' in content:
+            return None
+        cells, start, separator = [], 0, self.separator.encode()
+        while start < len(content):
+            end = content.find(b"\n", start) + 1 or len(content)
+            cells.append(content[start : min(start + 64, end)].partition(separator)[0].decode(errors="replace"))
+            start = end
+        return pl.DataFrame({"0": cells})
 
     def _parse(self, content: bytes, extent: Extent, columns: Sequence[int], kind: pl.DataType) -> pl.DataFrame:
-        # One spare column catches a row with too many values, whose later ones would be in the wrong place.
-        spare = len(self.header)
         try:
-            frame = pl.read_csv(
+            return pl.read_csv(
                 content,
                 has_header=False,
-                separator=self._layout.separator,
-                schema={str(place): kind for place in range(spare + 1)},
-                columns=[*columns, spare] if len(columns) > 1 else list(columns),
+                separator=self.separator,
+                schema={str(place): kind for place in range(len(self.headings) + 1)},
+                columns=list(columns),
+                decimal_comma=self.decimal == "," != self.separator,
                 encoding="utf8-lossy",
                 truncate_ragged_lines=True,
+                raise_if_empty=False,
                 missing_columns="insert",
                 extra_columns="ignore",
             )
@@ -143,36 +214,52 @@ class _Text:
                 f"{self.place(extent.first_row)} or after: the rows cannot be read as CSV "
                 f"({str(error).splitlines()[0][:120]}). Check for an unmatched quote."
             ) from None
-        if len(columns) == 1:
-            return frame
-        for row in (frame[str(spare)].cast(pl.String).str.strip_chars() != "").arg_true()[:1]:
+
+    def _drop_cut_line(self) -> None:
+        """A last line with no line end, and fewer cells or decimals than those before it, is still being written."""
+        start = max(self._end - 12 * self._layout.row_bytes - 4096, self._layout.offset)
+        with self._path.open("rb") as file:
+            file.seek(start)
+            *lines, last = file.read(self._end - start).split(b"\n")
+        separator, earlier = self.separator.encode(), [line.rstrip() for line in lines[1:] if line.strip()]
+        if not (earlier and re.match(rb'[\s"]*[\d\0]', last)):
+            return
+        endings = {len(re.sub(rb".*?([.,]\d*)?$", rb"\1", line.rpartition(separator)[2], count=1)) for line in earlier}
+        ending = re.sub(rb".*?([.,]\d*)?$", rb"\1", last.rstrip().rpartition(separator)[2], count=1)
+        fewer = last.count(separator) < min(line.count(separator) for line in earlier) or last.count(b'"') % 2
+        if fewer or (len(earlier) > 5 and len(endings) == 1 and 2 < min(endings) > len(ending)):
+            self._end, self.cut_short = self._end - len(last), True
+
+
+class _Parquet(Table):
+    def __init__(self, plain: Plain, how: Reading) -> None:
+        self.name, self.member, self.decimal = plain.name, plain.member, how.decimal
+        self._frame = pl.scan_parquet(plain.path, glob=False)
+        schema = self._collect(self._frame.head(0)).schema
+        if not 0 < len(schema) <= limits.COLUMNS:
+            raise InputError(f"{self.name} must have from 1 to {limits.COLUMNS:,} columns. Split it.")
+        self.headings, self._nested = tuple(map(heading_of, schema)), [kind.is_nested() for kind in schema.values()]
+        timely = [kind.is_temporal() or bare(name) in TIME_NAMES for name, kind in schema.items()]
+        self.time = timely.index(True) if any(timely) else 0
+        self._rows = _LONG_PIECE_ROWS if how.is_long else min(_PIECE_CELLS // len(schema), _PIECE_ROWS)
+
+    def pieces(self, columns: Sequence[int]) -> Iterator[tuple[Extent, pl.DataFrame]]:
+        for start in range(0, self._collect(self._frame.select(pl.len())).item(), self._rows):
+            extent = Extent(start, self._rows, start)
+            yield extent, self.read(extent, columns)
+
+    def read(self, extent: Extent, columns: Sequence[int], used: Mask | None = None) -> pl.DataFrame:
+        for column in (column for column in columns if self._nested[column]):
             raise InputError(
-                f"{self.place(extent.first_row + row)} has more values than the header has names. "
-                "Mend the row, or export numbers with a decimal point."
+                f'{self.name}: the column "{self.headings[column].name}" holds lists or records. Flatten it.'
             )
-        return frame.drop(str(spare))
-
-
-class _Parquet:
-    def __init__(self, path: Path) -> None:
-        self.path = path
-        self._frame = pl.scan_parquet(path, glob=False)
-        self.header = tuple(self._collect(self._frame.head(0)).columns)
-
-    def pieces(self, column: int) -> Iterator[tuple[Extent, pl.Series]]:
-        stamps = self._collect(self._frame.select(pl.nth(column))).to_series()
-        rows = min(_PIECE_CELLS // len(self.header), _PIECE_ROWS)
-        for start in range(0, len(stamps), rows):
-            yield Extent(start, rows, start), stamps.slice(start, rows)
-
-    def read(self, extent: Extent, columns: Sequence[int]) -> pl.DataFrame:
         return self._collect(self._frame.select(pl.nth(columns)).slice(extent.start, extent.length))
 
     def place(self, row: int) -> str:
-        return f"{self.path}, row {row + 1}"
+        return f"{self.name}, row {row + 1}"
 
     def _collect(self, frame: pl.LazyFrame) -> pl.DataFrame:
         try:
             return frame.collect()
         except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError):
-            raise InputError(f"{self.path}: the Parquet file is damaged. Export it again.") from None
+            raise InputError(f"{self.name}: the Parquet file is damaged. Export it again.") from None

@@ -6,7 +6,7 @@ from itertools import groupby
 
 import numpy as np
 
-from reportgen.errors import Notice
+from reportgen.errors import Notice, count
 from reportgen.ingest.grid import HOUR, Spans, phase_of, regrid, spans_of, step_for
 from reportgen.ingest.record import Record
 from reportgen.ingest.streams import Limits, Stream, StreamReader
@@ -45,8 +45,14 @@ class WindowReader:
 
     def notices(self, end: int) -> list[Notice]:
         """The first notice of each kind about the time before `end`."""
-        found = [notice for file in self._record.files for notice in file.notices] + self._streams.notices
-        first: dict[str, Notice] = {}
+        found = [
+            (at, Notice(n.code, file.relative(n.message))) for file in self._record.files for at, n in file.notices
+        ]
+        found += self._streams.notices
+        if words := sorted(entry for entry in self._streams.words if entry[0] < end):
+            cells = count(sum(number for _, number, _ in words), "cell")
+            found.append((0, Notice("text_in_data", f"Text in {cells} was read as missing, such as {words[0][2]}.")))
+        first: dict[str, Notice] = {n.code: n for n in self._record.project.notices}
         for moment, notice in found:
             if moment < end:
                 first.setdefault(notice.code, notice)

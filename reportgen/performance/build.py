@@ -1,5 +1,6 @@
 """The chain from a record to its ledger, one window at a time."""
 
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -16,9 +17,10 @@ from reportgen.performance.reasons import KEPT, Reasons, failing, first_of
 from reportgen.performance.sky import judge_sky
 from reportgen.performance.sun import Sun
 from reportgen.performance.trackers import judge_trackers
+from reportgen.performance.vitals import channel_days, weather_days
 from reportgen.performance.wiring import Wiring
 from reportgen.project.filters import Filter
-from reportgen.stats.arrays import Days, Floats, Ints, Mask, nan_median
+from reportgen.stats.arrays import Days, Floats, Ints, Mask
 
 
 def require_inputs(record: Record) -> None:
@@ -35,6 +37,8 @@ def build_ledger(record: Record, first: date, last: date) -> Ledger:
 
     chain, reader = _Chain(wiring), WindowReader(record, wiring.limits())
     parts = [chain.run(window) for window in reader.read(days)]
+    wanted = ((record.project.settings.light,), ("dc_current", "dc_power", "ac_power"))
+    clocks = tuple(record.clock_of(quantities) for quantities in wanted)
     by_time = sorted(record.files, key=lambda file: file.first)
     units, sensors, weather, channels, trace = (stack(list(tables)) for tables in zip(*parts, strict=True))
     return Ledger(
@@ -44,7 +48,7 @@ def build_ledger(record: Record, first: date, last: date) -> Ledger:
         weather=weather,
         channels=channels,
         trace=trace,
-        setup=wiring.setup,
+        setup=replace(wiring.setup, clocks=clocks),
         inputs=tuple(dict.fromkeys(record.project.inputs + tuple(file.fingerprint for file in by_time))),
         notices=tuple(reader.notices(end=record.midnights(days)[-1])),
     )
@@ -108,13 +112,10 @@ class _Chain:
             removed=removed,
             checked=self._bits(checked, minutes.shape),
         )
-        readings = light.values[:, :-1]
-        channels = ChannelDays(light.minutes(~np.isnan(readings)), light.minutes(np.isinf(readings)))
         share = (kept & ~short[light.day]).mean(axis=1, dtype=np.float32)
         steps = np.full(len(share), window.step, np.uint16)
         trace = Trace(light.times, window.days[light.day], steps, light.poa[:, -1].copy(), share)
-        weather = WeatherDays(light.daily.quantile(nan_median(conditions.cell_temperature)[:, None], 0)[:, 0])
-        return units, sky.sensors, weather, channels, trace
+        return units, sky.sensors, weather_days(light, sky, conditions, wiring), channel_days(light), trace
 
     def _excluded(self, days: Days) -> Mask:
         excluded = np.zeros((len(days), len(self._project.units)), bool)

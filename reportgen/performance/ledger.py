@@ -52,14 +52,30 @@ class WeatherDays:
     """[day] arrays."""
 
     coldest: Floats  # the lowest cell temperature in daylight, °C
+    warming: Floats  # from that to the highest, in K for each kW/m²; NaN on a dull day
+    light_shift: Floats  # hours by which the middle of the light follows solar noon
+    light_excess: Floats  # hours by which the light outlasts the sun
+    output_shift: Floats
+
+    @classmethod
+    def of_frost(cls, coldest: Floats) -> "WeatherDays":
+        """With the rest unknown."""
+        return cls(coldest, *(np.full(len(coldest), np.nan) for _ in range(4)))
 
 
 @dataclass(frozen=True)
 class ChannelDays:
-    """[day, channel] arrays: minutes of daylight."""
+    """[day, channel] arrays, for the daylight."""
 
-    read: Ints
-    impossible: Ints
+    read: Ints  # minutes
+    impossible: Ints  # minutes
+    highest: Floats  # of about one reading an hour
+    flat: Mask  # those readings are all alike
+
+    @classmethod
+    def unknown(cls, days: int, channels: int) -> "ChannelDays":
+        none = np.zeros((days, channels), np.uint16)
+        return cls(none, none, np.full(none.shape, np.nan), none > 0)
 
 
 @dataclass(frozen=True)
@@ -87,6 +103,8 @@ class Setup:
     rear_measured: bool
     sensors: tuple[str, ...]
     channels: tuple[Channel, ...]
+    # For the irradiance and for the output: the source, and its zone or the offset that its stamps carry, in seconds.
+    clocks: tuple[tuple[int, str | int], ...] = ((0, "UTC"), (0, "UTC"))
 
 
 @dataclass(frozen=True)

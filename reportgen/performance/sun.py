@@ -22,7 +22,8 @@ class Sun:
         self._day = stamps.day_of_year.to_numpy()
         self._top = pvlib.irradiance.get_extra_radiation(self._day)
         self.up = self._zenith < 90
-        self.hours_from_noon = np.abs(position["solar_time"].to_numpy() - 12)
+        self.solar_time = position["solar_time"].to_numpy()
+        self.hours_from_noon = np.abs(self.solar_time - 12)
 
     @cached_property
     def clear_sky_poa(self) -> Floats:

@@ -1,12 +1,14 @@
 """A loaded project: its settings and equipment, and what follows from them alone."""
 
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
 from functools import cached_property
 from pathlib import Path
+from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from reportgen.errors import Notice
 from reportgen.project.equipment import Equipment, Unit
 from reportgen.project.modules import Module
 from reportgen.project.records import LabResult
@@ -31,6 +33,7 @@ class Project:
     equipment: Equipment
     inputs: tuple[InputFile, ...]
     lab: tuple[LabResult, ...] = ()
+    notices: tuple[Notice, ...] = ()  # about its own files
 
     @property
     def site(self) -> Site:
@@ -58,6 +61,10 @@ class Project:
     @property
     def warranted(self) -> bool:
         return all(module.warranty for module in self.modules.values())
+
+    def midnight(self, day: date) -> int:
+        """The start of a day at the site, in seconds since 1970."""
+        return int(datetime(day.year, day.month, day.day, tzinfo=ZoneInfo(self.site.timezone)).timestamp())
 
     def warranty_start(self, module: str) -> date | None:
         warranty = self.settings.modules[module].warranty

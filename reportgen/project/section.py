@@ -1,5 +1,6 @@
 """The base of every table in the project file, and how its faults are put into words."""
 
+import unicodedata
 from collections.abc import Callable, Mapping
 from datetime import date, datetime
 from typing import Annotated, Any, TypeVar
@@ -29,7 +30,7 @@ class Section(BaseModel):
         return data
 
 
-def _zone(name: str) -> str:
+def known_zone(name: str) -> str:
     if name not in (zones := available_timezones()):
         hint = suggest(name, sorted(zones))
         raise ValueError(
@@ -40,7 +41,7 @@ def _zone(name: str) -> str:
 
 
 def _name(text: str) -> str:
-    if not (text := " ".join(text.split())):
+    if not (text := " ".join(unicodedata.normalize("NFC", text).split())):
         raise ValueError("is empty. Give it a value, or leave the key out")
     if any(ord(letter) < 32 for letter in text):
         raise ValueError("holds a control character. Remove it")
@@ -53,7 +54,7 @@ def _day(value: Any) -> Any:
     return value.date() if isinstance(value, datetime) else value
 
 
-Zone = Annotated[str, AfterValidator(_zone)]
+Zone = Annotated[str, AfterValidator(known_zone)]
 Name = Annotated[str, AfterValidator(_name)]
 Day = Annotated[date, BeforeValidator(_day)]
 S = TypeVar("S", bound=Section)

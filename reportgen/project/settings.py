@@ -1,15 +1,17 @@
 """The tables of the project file. docs/project-file.md describes each key."""
 
+import codecs
 import re
+from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
 from reportgen.errors import listing, suggest
 from reportgen.project.filters import Filters
 from reportgen.project.modules import Module
 from reportgen.project.quantities import QUANTITIES
-from reportgen.project.section import Day, Name, Section, Zone
+from reportgen.project.section import Day, Name, Section, Zone, known_zone
 
 OneOrMore = Annotated[tuple[str, ...], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)]
 
@@ -49,15 +51,48 @@ class Column(Section):
         return self
 
 
-class Source(Section):
+class Reading(Section):
+    """How to read a source's files. Each key is found from the files if it is left out, but for the last three."""
+
+    time: OneOrMore | None = Field(None, min_length=1, max_length=2)  # the column, or those of the date and the time
+    date_format: str | None = None
+    decimal: Literal[".", ","] | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+    id_column: str | None = None
+    name_column: str | None = None
+    value_column: str | None = None
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, name: str) -> str:
+        try:
+            b"a".decode(name, "replace")
+        except LookupError:
+            raise ValueError(f'"{name}" is not an encoding. Write one such as "cp1250" or "shift_jis"') from None
+        return codecs.lookup(name).name
+
+    @model_validator(mode="after")
+    def _tag_has_value(self) -> Self:
+        if (self.name_column is None) != (self.value_column is None):
+            raise ValueError("give both name_column and value_column, or neither")
+        return self
+
+    @property
+    def is_long(self) -> bool:
+        return bool(self.id_column or self.name_column)
+
+
+class Source(Reading):
     """One [[data]] table: files that share a clock and a mapping of columns."""
 
     files: OneOrMore = Field(min_length=1)
-    timezone: Zone | None = None
+    timezone: Annotated[str, AfterValidator(lambda name: name if name == "standard" else known_zone(name))] | None = (
+        None
+    )
     ignore_offsets: bool = False
-    label: Literal["start", "end", "instant"] = "instant"
-    time: str | None = None
-    date_format: str | None = None
+    label: Literal["start", "end", "instant"] | None = None  # by default "end" for TOA5, and otherwise "instant"
+    error_codes: tuple[float, ...] = ()
     columns: dict[str, Column] = Field(min_length=1)
 
     @field_validator("columns", mode="before")
@@ -83,8 +118,9 @@ class EquipmentTables(Section):
     inverters: Any = ()
     trackers: Any = ()
     stations: Any = ()
+    defaults: dict[str, Any] = Field(default_factory=dict)  # for the keys that a unit leaves out
 
-    @field_validator("*")
+    @field_validator("units", "inverters", "trackers", "stations")
     @classmethod
     def _path_or_rows(cls, value: Any) -> Any:
         if isinstance(value, str) or (isinstance(value, list) and all(isinstance(v, dict) for v in value)):
@@ -252,7 +288,7 @@ class Settings(Section):
                 raise ValueError(f"the single-diode model needs {listing(lacking, 5)} in modules.{name}, or cec or pan")
         return self
 
-    @property
+    @cached_property
     def light(self) -> Literal["poa_global", "ghi"]:
         """The quantity that gives the irradiance on the array."""
         mapped = {column.quantity for source in self.data for column in source.columns.values()}

@@ -52,7 +52,7 @@ def test_optional_tables(bench, extra, said):
         ("id", "C1", 'the id "C1" is already used at'),
         ("module", "m40", 'module "m40" is not in [modules]. Did you mean "m400"?'),
         ("inverter", "I9", 'inverter "I9" is not in equipment.inverters'),
-        ("strings", "ten", "strings: must be a valid integer"),
+        ("strings", "ten", "is not a number"),
     ],
 )
 def test_equipment_table(bench, column, value, said):

@@ -12,7 +12,9 @@ from typing import Any
 import numpy as np
 
 from reportgen.errors import InputError, Notice
+from reportgen.findings.cautions import data_cautions
 from reportgen.findings.history import RATIOS, History
+from reportgen.findings.period import Period
 from reportgen.findings.plain import plain
 from reportgen.ingest.columns import Channel
 from reportgen.ingest.own_csv import read_columns, write_columns
@@ -54,11 +56,13 @@ def pack(history: History, readings: Mapping[str, str]) -> dict[str, bytes]:
         "coldest": _rounded(ledger.weather.coldest[day]),
     }
     setup = plain(ledger.setup) | {"channels": sorted({channel.quantity for channel in ledger.setup.channels})}
+    del setup["clocks"]
+    period = Period.month_of(history.days[-1].item())
     settings = {
         "format": FORMAT,
         "days": plain(history.days[[0, -1]]),
         "setup": setup,
-        "notices": plain(ledger.notices),
+        "notices": plain(list(data_cautions(history, period))),
         "settings": project.settings.model_dump(
             mode="json", by_alias=True, exclude_unset=True, exclude={"email", "report", "equipment"}
         ),
@@ -99,15 +103,15 @@ def _history(evidence: Mapping[str, bytes], stored: dict[str, Any]) -> History:
     channels = tuple(Channel(quantity, "station", "") for quantity in given["channels"])
     setup = Setup(**given | {"sensors": tuple(given["sensors"]), "channels": channels})
     weather = _tables(read_columns(evidence[WEATHER], WEATHER, _WEATHER), days, len(setup.sensors))
-    unknown, nothing = np.full_like(weather["clearness"], np.nan), np.zeros((len(days), len(channels)), np.uint16)
+    unknown = np.full_like(weather["clearness"], np.nan)
     ledger = Ledger(
         days=days,
         units=_units(
             project, setup, days, _tables(read_columns(evidence[LEDGER], LEDGER, _LEDGER), days, len(project.units))
         ),
         sensors=SensorDays(unknown, weather["against_peers"], np.zeros(unknown.shape, bool), weather["clearness"]),
-        weather=WeatherDays(weather["coldest"][:, 0]),
-        channels=ChannelDays(nothing, nothing),
+        weather=WeatherDays.of_frost(weather["coldest"][:, 0]),
+        channels=ChannelDays.unknown(len(days), len(channels)),
         trace=Trace.empty(),
         setup=setup,
         inputs=inputs,

@@ -24,8 +24,8 @@ from reportgen.findings.sensors import SensorDrift, drift_notice, sensor_drifts
 from reportgen.findings.trend import Trend, by_month, trend_notices, trend_of
 from reportgen.findings.ttests import ADVISED_SAMPLE
 from reportgen.findings.uncertainty import Budget, budget
-from reportgen.ingest.digest import readings_digest
-from reportgen.ingest.record import midnight, open_record
+from reportgen.ingest.digest import readings_digests
+from reportgen.ingest.record import open_record
 from reportgen.performance.build import require_inputs
 from reportgen.project.model import Project
 from reportgen.project.records import LabResult
@@ -72,8 +72,8 @@ def gather_evidence(project: Project, asked: Period | None) -> dict[str, bytes]:
     with open_record(project) as record:
         require_inputs(record)
         period = choose_period(record, asked)
-        end = midnight(project, period.last + timedelta(days=1))
-        readings = {file.fingerprint.path: readings_digest(file, end) for file in record.through(period.last).files}
+        end = project.midnight(period.last + timedelta(days=1))
+        readings = readings_digests(record.through(period.last).files, end)
         return pack(history_to(record, period), readings)
 
 

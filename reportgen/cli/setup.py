@@ -1,0 +1,68 @@
+"""reportgen init, and reportgen check"""
+
+import glob
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import reportgen
+from reportgen.cli.console import working
+from reportgen.cli.options import DateFormat, Json, NoCache, ProjectFile
+from reportgen.errors import InputError, count
+
+
+def init(
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Raw exports, or folders of them.")],
+    out: Annotated[Path, typer.Option(metavar="FILE", help="The project file to write.")] = Path("project.toml"),
+    module: Annotated[str | None, typer.Option(metavar="NAME", help="The module's name in the CEC list.")] = None,
+    name: Annotated[str | None, typer.Option(help="The site's name.")] = None,
+    latitude: Annotated[float | None, typer.Option(min=-90, max=90)] = None,
+    longitude: Annotated[float | None, typer.Option(min=-180, max=180)] = None,
+    timezone: Annotated[str | None, typer.Option(help="The site's, such as America/Denver.")] = None,
+    date_format: DateFormat = None,
+) -> None:
+    """Read raw exports, and write a project file with the values that only you know marked."""
+    from reportgen.drafting.writer import draft_project, write_new
+    from reportgen.ingest.project_file import UNKNOWN
+
+    if out.exists():
+        write_new(out, "")  # refuses, before the files are read
+    site = {"name": name, "latitude": latitude, "longitude": longitude, "timezone": timezone}
+    with working("Reading the files"):
+        text, summary = draft_project(_expanded(files), out, site, module, date_format)
+    write_new(out, text)
+    marked = count(text.count(f'= "{UNKNOWN}"'), "value")
+    print(*summary, f'Wrote {out}. Fill in the {marked} marked "{UNKNOWN}", then run: reportgen check {out}', sep="\n")
+
+
+def check(project_file: ProjectFile, as_json: Json = False, no_cache: NoCache = False) -> None:
+    """Say what is read from a project's files, what is not, and what looks wrong."""
+    from reportgen.documents.check import check_text
+    from reportgen.findings.check import check_project
+    from reportgen.findings.plain import to_json
+
+    project = reportgen.load_project(project_file)
+    with working(f"Reading {project.site.name}"):
+        result = check_project(project)
+    print(to_json(result).rstrip() if as_json else check_text(result))
+    if result.problem:
+        raise InputError(result.problem)
+
+
+def _expanded(files: list[Path]) -> list[Path]:
+    """Folders, and the patterns that a Windows shell leaves as they are."""
+    from reportgen.ingest.unpack import TABLE_ENDINGS
+
+    paths: list[Path] = []
+    for path in files:
+        if path.is_dir():
+            found = [
+                p for p in sorted(path.rglob("[!.~]*")) if p.suffix.lower() in (*TABLE_ENDINGS, ".zip") and p.is_file()
+            ]
+            if not found:
+                raise InputError(f"{path} holds no file that ends in .csv, .xlsx or the like. Name the files.")
+        else:
+            found = [path] if path.exists() else [Path(name) for name in sorted(glob.glob(str(path)))]  # noqa: PTH207
+        paths += found or [path]
+    return list(dict.fromkeys(paths))

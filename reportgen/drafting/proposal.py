@@ -1,0 +1,213 @@
+"""From what the files hold to proposed columns, equipment, clocks and clear-sky setting."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from reportgen.drafting.names import Guess, guess_of
+from reportgen.errors import InputError, count, listing
+from reportgen.ingest.first_look import Found
+from reportgen.ingest.headings import Heading
+from reportgen.ingest.text import fold
+from reportgen.project.quantities import QUANTITIES
+from reportgen.stats.arrays import Floats, Ints
+
+_OUTPUT = ("dc_current", "dc_power")
+
+
+@dataclass
+class Mapped:
+    """A column's line in the project file. With a `left_out` reason it is written as a comment."""
+
+    heading: Heading
+    quantity: str
+    id: str | None = None
+    unit: str | None = None
+    left_out: str | None = None
+    peak: float = np.nan
+
+
+@dataclass
+class SourceDraft:
+    found: Found
+    columns: list[Mapped]
+    timezone: str | None = None
+    clock_note: str = ""
+
+    @property
+    def interval(self) -> float:
+        steps = np.diff(np.unique(np.concatenate(self.found.times)))
+        return float(np.median(steps)) / 60 if len(steps) else 0.0
+
+
+@dataclass
+class Proposal:
+    """`units` maps each id to its inverter's."""
+
+    sources: list[SourceDraft]
+    units: dict[str, str | None] = field(default_factory=dict)
+    inverters: dict[str, float] = field(default_factory=dict)  # the highest AC power seen, in kW
+    tracker: bool = False
+    clips: bool = False
+
+    @property
+    def columns(self) -> list[Mapped]:
+        return [column for source in self.sources for column in source.columns if not column.left_out]
+
+
+def propose(found: Sequence[Found], longitude: float | None) -> Proposal:
+    proposal = Proposal([SourceDraft(files, _columns(files)) for files in found])
+    quantities = {column.quantity for column in proposal.columns if column.unit != "second"}
+    for column in (column for column in proposal.columns if column.unit == "second"):
+        column.unit = None
+        column.left_out = "a reference cell; the pyranometer is used" if "poa_global" in quantities else None
+    _require_something(proposal)
+    _wire(proposal)
+    proposal.tracker = any(column.quantity.startswith("tracker") for column in proposal.columns)
+    for source in proposal.sources:
+        source.timezone, source.clock_note = _clock(source, longitude)
+        powers = [
+            column for column in source.columns if column.quantity in ("ac_power", "dc_power") and not column.left_out
+        ]
+        proposal.clips |= any(_plateaus(source.found.series(column.heading)[1]) for column in powers[:5])
+    return proposal
+
+
+def _columns(found: Found) -> list[Mapped]:
+    guesses = [guess for heading in found.headings if (guess := guess_of(heading))]
+    columns = [_mapped(found, guess) for guess in guesses]
+    for quantity in _OUTPUT:
+        own = [column for column in columns if column.quantity == quantity]
+        typical = max((column.peak for column in own if column.peak > 0), default=0)
+        for column in own:
+            if not column.peak > 0.01 * typical and (len(own) <= 12 or found.reading.id_column):
+                column.left_out = "it reads next to nothing; if something is connected to it, add that as a unit"
+    return columns
+
+
+def _mapped(found: Found, guess: Guess) -> Mapped:
+    values, heading, quantity = found.series(guess.heading)[1], guess.heading, guess.quantity
+    peak = float(np.quantile(values, 0.99)) if len(values) else np.nan
+    owner = "-".join(filter(None, (heading.device, guess.owner))) or None
+    mapped = Mapped(heading, quantity, None if "station" in QUANTITIES[quantity].owners else owner, peak=peak)
+    if guess.second_choice:
+        mapped.unit = "second"
+    elif not heading.unit and len(values):
+        if quantity in ("poa_global", "ghi") and 0.2 < peak < 2:
+            mapped.unit = "kW/m²"
+        elif quantity.startswith("temp") and 55 < np.median(values) < 150:
+            mapped.unit = "degF"
+        elif quantity == "soiling_ratio" and peak > 2:
+            mapped.unit = "%" if np.median(values) > 50 else "% loss"
+    if not len(values):
+        mapped.left_out = "it holds no numbers"
+    return mapped
+
+
+def _require_something(proposal: Proposal) -> None:
+    quantities = {column.quantity for column in proposal.columns}
+    if quantities & {"poa_global", "ghi", "ac_power", *_OUTPUT}:
+        return
+    found = proposal.sources[0].found
+    times = np.concatenate(found.times).astype("M8[s]").astype("M8[D]")
+    raise InputError(
+        f"{found.paths[0]} has {count(found.rows, 'row')}, from {times.min()} to {times.max()}, but no irradiance or DC "
+        f"data that can be recognised. Its columns are {listing([h.name for h in found.headings] or ['none'], 12)}. A report "
+        "needs irradiance, a temperature, and DC current and voltage or power. If those are there under other names, "
+        "write the project file by hand."
+    )
+
+
+def _wire(proposal: Proposal) -> None:
+    """A unit is whatever has a current or a DC power; its inverter is the one whose id begins its own."""
+    columns = proposal.columns
+    kinds = _OUTPUT if any(column.quantity in _OUTPUT for column in columns) else ("ac_power",)
+    for column in (
+        column for column in columns if column.id is None and "unit" in QUANTITIES[column.quantity].owners[:2]
+    ):
+        column.id = (
+            None
+            if column.quantity == "temp_module"
+            else "array"
+            if column.quantity.startswith(("dc", "i_", "v_")) or kinds != _OUTPUT
+            else "inverter"
+        )
+    units = {fold(c.id): c.id for c in columns if c.quantity in kinds and c.id}
+    if len({c.id for c in columns if c.quantity == "dc_current"}) > 1:  # a power beside string currents is their sum
+        for column in (c for c in columns if c.quantity == "dc_power"):
+            if not any(c.quantity == "dc_current" and c.id == column.id for c in columns):
+                units.pop(fold(column.id or ""), None)
+                column.quantity = "ac_power"
+                column.left_out = "a total; if it is the inverter's AC power, use it"
+    loose = [
+        c
+        for c in proposal.columns
+        if c.quantity in ("dc_voltage", "ac_power", "ac_limit") and fold(c.id or "") not in units
+    ]
+    named = {c.id for c in loose if c.quantity == "ac_power"}
+    for column in loose:
+        if column.quantity == "dc_voltage":  # a number after the inverter's id is a power stage's
+            column.id = next((name for name in named if name and _begins(column.id or "", name)), column.id)
+    names = list(dict.fromkeys(str(column.id) for column in loose))
+    for unit in units.values():
+        proposal.units[unit] = max(
+            (name for name in names if _begins(unit, name)), key=len, default=names[0] if len(names) == 1 else None
+        )
+    for column in loose:
+        peak = (
+            column.peak * {"kW": 1, "MW": 1000}.get(column.heading.unit or "", 1e-3)
+            if column.quantity == "ac_power"
+            else 0
+        )
+        proposal.inverters[str(column.id)] = max(proposal.inverters.get(str(column.id), 0), peak)
+    for column in (c for c in proposal.columns if c.quantity in ("i_sc", "v_oc") and fold(c.id or "") not in units):
+        column.left_out = "no unit has this id"
+
+
+def _begins(name: str, start: str) -> bool:
+    return bool(re.match(re.escape(fold(start)) + r"(?!(?<=\d)\d)", fold(name)))
+
+
+def _plateaus(power: Floats) -> bool:
+    """Clipping holds the power at its top for a good share of the day."""
+    running = power[power > 0.2 * np.quantile(power, 0.999)] if len(power) else power
+    return len(running) > 50 and bool((running > 0.985 * np.quantile(running, 0.995)).mean() > 0.12)
+
+
+def _clock(source: SourceDraft, longitude: float | None) -> tuple[str | None, str]:
+    """By the middle of the day's light on the logger's clock. None stands for the site's own time."""
+    sunny = [c for c in source.columns if c.quantity in ("poa_global", "ghi", "ac_power", *_OUTPUT) and not c.left_out]
+    days, noons = _noons(*source.found.series(sunny[0].heading)) if sunny else (np.zeros(0, "M8[D]"), np.zeros(0))
+    if not len(days):
+        return None, "The clock could not be checked against the sun."
+    noon = float(np.median(noons))
+    seen = f"The middle of the day is at about {int(noon):02d}:{int(noon % 1 * 60):02d} on this clock"
+    if source.found.offset is not None:
+        return None, f"{seen}. The stamps carry their own offset, which is used."
+    month = days.astype("M8[M]").astype(int) % 12 + 1
+    halves = [noons[np.isin(month, months)] for months in ((12, 1, 2), (5, 6, 7, 8))]
+    both = min(map(len, halves)) >= 5
+    if both and abs(np.median(halves[0]) - np.median(halves[1])) > 0.6:
+        return None, f"{seen}, and moves with daylight saving, so this is taken to be the site's own time."
+    if longitude is not None and abs(noon - 12) > 1.75:
+        hours = round((noon - 12 + longitude / 15 + 12) % 24 - 12)
+        return f"Etc/GMT{-hours:+d}" if hours else "UTC", f"{seen}, which fits this zone."
+    if abs(noon - 12) > 2.5:
+        return "UTC", f"{seen}, so it is not local time."
+    if both or source.found.logger:
+        return "standard", f'{seen}. "standard" is the site\'s time without daylight saving, as loggers often keep it.'
+    return None, f'{seen}. If it ignores daylight saving, add timezone = "standard".'
+
+
+def _noons(times: Ints, values: Floats) -> tuple[np.ndarray, Floats]:
+    """Each day's mean hour of light round the dial, less the equation of time."""
+    from pvlib.solarposition import equation_of_time_spencer71
+
+    lit = values > 0.02 * np.quantile(values, 0.99) if len(values) else values > 0
+    days, place = np.unique(times[lit] // 86_400, return_inverse=True)
+    angle = times[lit] % 86_400 * np.pi / 43_200
+    hours = np.arctan2(np.bincount(place, np.sin(angle)), np.bincount(place, np.cos(angle))) * 12 / np.pi % 24
+    dates = days.astype("M8[D]")
+    return dates, hours + equation_of_time_spencer71((dates - dates.astype("M8[Y]")).astype(int) + 1) / 60

@@ -1,0 +1,31 @@
+"""The largest input that is read. Each limit is far above real use, and stops a damaged or hostile file early."""
+
+from pathlib import Path
+
+from reportgen.errors import InputError
+
+GB, MB = 1 << 30, 1 << 20
+FILE_BYTES = 32 * GB  # as stored, or unpacked
+SMALL_FILE_BYTES = 256 * MB  # a project file, a workbook, or any table that is read whole
+WORKBOOK_BYTES = 2 * GB  # unpacked
+PACKING = 250  # times: files that unpack to over 64 MB and to this many times their size are not data
+LINE_BYTES = 4 * MB
+COLUMNS = 50_000
+ZIP_MEMBERS = 20_000
+
+
+def require_size(path: Path | str, size: int, most: int, what: str = "file") -> None:
+    if size > most:
+        raise InputError(f"{path}: the {what} is over the limit of {_shown(most)}. Split it into smaller files.")
+
+
+def require_unpacked(path: Path | str, packed: int, unpacked: int, most: int = FILE_BYTES) -> None:
+    require_size(path, unpacked, most, "unpacked file")
+    if unpacked > max(64 * MB, PACKING * packed):
+        raise InputError(
+            f"{path} unpacks to over {PACKING} times its size, which is the limit. If it is data, unpack it."
+        )
+
+
+def _shown(size: int) -> str:
+    return f"{size // GB} GB" if size >= GB else f"{size // MB} MB"
