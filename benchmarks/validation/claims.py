@@ -12,7 +12,11 @@ from reportgen.findings.sensors import sensor_drifts
 from reportgen.findings.uncertainty import budget
 from validation import share, table
 
-PLANTS = {"16 modules": (16, {"kind": "module"}, 2.0), "100 combiners": (100, {}, 0.5)}
+PLANTS = {
+    "16 modules": (16, {"kind": "module"}, 2.0),
+    "64 modules": (64, {"kind": "module"}, 2.0),
+    "100 combiners": (100, {}, 0.5),
+}
 
 
 def plant_of(seed: int, name: str, months: int) -> Plant:

@@ -53,7 +53,10 @@ _NOT_ID = re.compile(f"{_FILLER}|{_AMPS}|{_VOLTS}|{_WATTS}|limit\\w?|set|point|s
 
 @dataclass(frozen=True)
 class Guess:
-    """`owner` is what is left of the name once the quantity's words are gone. `second_choice` marks a reference cell."""
+    """`owner` is what is left of the name once the quantity's words are gone.
+
+    A `second_choice`, such as a reference cell or an unnamed temperature, is used only where there is nothing better.
+    """
 
     heading: Heading
     quantity: str
@@ -72,6 +75,8 @@ def guess_of(heading: Heading) -> Guess | None:
     quantity = rule[0] if rule else _BY_UNIT.get(heading.unit or "")
     if not rule and re.fullmatch(r"temp\w*( c| f)?( avg)?", words) and not heading.device:
         quantity = "temp_air"
+    if not quantity and heading.unit in ("degC", "degF") and not heading.device:
+        return Guess(heading, "temp_air", "", second_choice=True)
     if (
         heading.unit
         and quantity

@@ -11,6 +11,7 @@ from reportgen.errors import InputError, count, listing
 from reportgen.ingest.first_look import Found
 from reportgen.ingest.headings import Heading
 from reportgen.ingest.text import fold
+from reportgen.project.filters import Filters
 from reportgen.project.quantities import QUANTITIES
 from reportgen.stats.arrays import Floats, Ints
 
@@ -27,6 +28,7 @@ class Mapped:
     unit: str | None = None
     left_out: str | None = None
     peak: float = np.nan
+    second_choice: bool = False
 
 
 @dataclass
@@ -51,6 +53,16 @@ class Proposal:
     inverters: dict[str, float] = field(default_factory=dict)  # the highest AC power seen, in kW
     tracker: bool = False
     clips: bool = False
+    restless: bool = False  # the "flat" setting would keep few of the sunny days
+
+    @property
+    def why_ramp(self) -> str | None:
+        reasons = {
+            "the power clips": self.clips,
+            "the array tracks": self.tracker,
+            '"flat" keeps few days': self.restless,
+        }
+        return next((reason for reason, holds in reasons.items() if holds), None)
 
     @property
     def columns(self) -> list[Mapped]:
@@ -59,10 +71,7 @@ class Proposal:
 
 def propose(found: Sequence[Found], longitude: float | None) -> Proposal:
     proposal = Proposal([SourceDraft(files, _columns(files)) for files in found])
-    quantities = {column.quantity for column in proposal.columns if column.unit != "second"}
-    for column in (column for column in proposal.columns if column.unit == "second"):
-        column.unit = None
-        column.left_out = "a reference cell; the pyranometer is used" if "poa_global" in quantities else None
+    _choose_sensors(proposal)
     _require_something(proposal)
     _wire(proposal)
     proposal.tracker = any(column.quantity.startswith("tracker") for column in proposal.columns)
@@ -72,6 +81,8 @@ def propose(found: Sequence[Found], longitude: float | None) -> Proposal:
             column for column in source.columns if column.quantity in ("ac_power", "dc_power") and not column.left_out
         ]
         proposal.clips |= any(_plateaus(source.found.series(column.heading)[1]) for column in powers[:5])
+        for column in [c for c in source.columns if c.quantity == "poa_global" and not (c.left_out or c.unit)][:1]:
+            proposal.restless |= _restless(*source.found.series(column.heading), source.interval)
     return proposal
 
 
@@ -82,7 +93,7 @@ def _columns(found: Found) -> list[Mapped]:
         own = [column for column in columns if column.quantity == quantity]
         typical = max((column.peak for column in own if column.peak > 0), default=0)
         for column in own:
-            if not column.peak > 0.01 * typical and (len(own) <= 12 or found.reading.id_column):
+            if not column.peak > 0.01 * typical and len(own) <= 12 and not found.reading.is_long:
                 column.left_out = "it reads next to nothing; if something is connected to it, add that as a unit"
     return columns
 
@@ -92,8 +103,9 @@ def _mapped(found: Found, guess: Guess) -> Mapped:
     peak = float(np.quantile(values, 0.99)) if len(values) else np.nan
     owner = "-".join(filter(None, (heading.device, guess.owner))) or None
     mapped = Mapped(heading, quantity, None if "station" in QUANTITIES[quantity].owners else owner, peak=peak)
-    if guess.second_choice:
-        mapped.unit = "second"
+    mapped.second_choice = guess.second_choice
+    if heading.unit == "kW" and peak > 50_000:  # no inverter or combiner gives 50 MW
+        mapped.unit = "W"
     elif not heading.unit and len(values):
         if quantity in ("poa_global", "ghi") and 0.2 < peak < 2:
             mapped.unit = "kW/m²"
@@ -104,6 +116,22 @@ def _mapped(found: Found, guess: Guess) -> Mapped:
     if not len(values):
         mapped.left_out = "it holds no numbers"
     return mapped
+
+
+def _choose_sensors(proposal: Proposal) -> None:
+    named = {column.quantity[:4] for column in proposal.columns if not column.second_choice}
+    for column in proposal.columns:
+        if column.second_choice and column.quantity[:4] in named:
+            column.left_out = "a sensor with a clearer name is used"
+    # Of unnamed temperatures, those well above the rest are the modules'.
+    unnamed = [column for column in proposal.columns if column.second_choice and column.quantity == "temp_air"]
+    for column in unnamed:
+        if column.peak > min(other.peak for other in unnamed) + 10:
+            column.quantity = "temp_module"
+    tilted = [column for column in proposal.columns if column.quantity == "poa_global"]
+    for column in tilted:
+        if column.peak < 0.9 * max(other.peak for other in tilted if other.unit == column.unit):
+            column.left_out = "it reads well below the other sensors, and may lie flat (ghi)"
 
 
 def _require_something(proposal: Proposal) -> None:
@@ -141,6 +169,9 @@ def _wire(proposal: Proposal) -> None:
                 units.pop(fold(column.id or ""), None)
                 column.quantity = "ac_power"
                 column.left_out = "a total; if it is the inverter's AC power, use it"
+    powered = {c.id for c in proposal.columns if c.quantity == "ac_power"}
+    for column in (c for c in proposal.columns if c.quantity == "ac_limit" and c.id not in powered):
+        column.left_out = "it needs the inverter's AC power"
     loose = [
         c
         for c in proposal.columns
@@ -157,7 +188,7 @@ def _wire(proposal: Proposal) -> None:
         )
     for column in loose:
         peak = (
-            column.peak * {"kW": 1, "MW": 1000}.get(column.heading.unit or "", 1e-3)
+            column.peak * {"kW": 1, "MW": 1000}.get(column.unit or column.heading.unit or "", 1e-3)
             if column.quantity == "ac_power"
             else 0
         )
@@ -174,6 +205,18 @@ def _plateaus(power: Floats) -> bool:
     """Clipping holds the power at its top for a good share of the day."""
     running = power[power > 0.2 * np.quantile(power, 0.999)] if len(power) else power
     return len(running) > 50 and bool((running > 0.985 * np.quantile(running, 0.995)).mean() > 0.12)
+
+
+def _restless(times: Ints, poa: Floats, minutes: float) -> bool:
+    """Whether under a quarter of the sunny days have an hour that the default slope limit would keep."""
+    times, first = np.unique(times, return_index=True)
+    poa, limits, rows = poa[first], Filters(), max(round(60 / max(minutes, 1)), 1)
+    if len(times) <= rows:
+        return False
+    slope = np.convolve(np.abs(np.diff(poa, prepend=poa[0])) / max(minutes, 1), np.full(rows, 1 / rows), "same")
+    day = np.unique(times // 86_400, return_inverse=True)[1]
+    steady = np.bincount(day, (slope <= limits.max_slope) & (poa >= limits.min_irradiance)) >= rows
+    return bool(steady.sum() < 0.25 * (np.bincount(day, poa > 600) > 0).sum())
 
 
 def _clock(source: SourceDraft, longitude: float | None) -> tuple[str | None, str]:

@@ -83,7 +83,7 @@ def _site(proposal: Proposal, site: Mapping[str, Any]) -> Iterator[str]:
     yield "# commissioned = 2020-01-31"
     yield _line("mount", "tracker" if proposal.tracker else "fixed", '"fixed" or "tracker"')
     if not proposal.tracker:
-        needed = proposal.clips or not any(column.quantity == "poa_global" for column in proposal.columns)
+        needed = proposal.why_ramp or not any(column.quantity == "poa_global" for column in proposal.columns)
         for key, example, remark in (("tilt", 30, "degrees"), ("azimuth", 180, "180 is south")):
             yield _line(key, None, remark) if needed else "# " + _line(key, example, remark)
 
@@ -135,12 +135,8 @@ def _equipment(proposal: Proposal, values: Mapping[str, float]) -> Iterator[str]
 
 
 def _filters(proposal: Proposal) -> Iterator[str]:
-    why = "the power clips" if proposal.clips else "the array tracks" if proposal.tracker else "no clipping was seen"
-    yield from (
-        "",
-        "[filters]",
-        _line("clear_sky", "ramp" if proposal.clips or proposal.tracker else "flat", f"since {why}"),
-    )
+    setting = "ramp" if proposal.why_ramp else "flat"
+    yield from ("", "[filters]", _line("clear_sky", setting, f"since {proposal.why_ramp or 'no clipping was seen'}"))
 
 
 def _found(source: SourceDraft) -> str:

@@ -82,7 +82,13 @@ def _unchecked(history: History, filters: Sequence[FilterUse]) -> Iterator[Notic
             "The trackers were not checked, so a stuck one would pass for a loss in the modules. Map tracker_angle "
             "and tracker_setpoint in [data.columns].",
         )
-    if project.equipment.inverters and uses(Filter.INVERTER) and not inverter.applied:
+    rated = any(inverter.ac_rating_kw for inverter in project.equipment.inverters)
+    if (
+        (rated or len(project.units) > 3)
+        and project.equipment.inverters
+        and uses(Filter.INVERTER)
+        and not inverter.applied
+    ):
         yield Notice(
             "filter_not_applied",
             "The inverters were not checked, so clipping or curtailment would pass for a loss in the modules. Map "

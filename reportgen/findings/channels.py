@@ -50,11 +50,11 @@ def unit_notices(history: History, period: Period) -> Iterator[Notice]:
     ):
         own = peaks[np.array([channel.quantity == name for channel in ledger.setup.channels], bool)]
         if 0 < nan_median(own) < limit:
-            message = f'{name} never reaches a hundredth of what it should. If it is in {unit}, add unit = "{unit}" to its column.'
+            message = f'{name} is a thousand times too low. If it is in {unit}, add unit = "{unit}" to its column.'
             yield Notice("unit_mismatch", message)
             return
     if not ledger.units.valid.any() and ledger.units.removed[..., Filter.NO_OUTPUT].any():
-        message = "In clear weather the output is always under a twentieth of the rating. Check its unit, and the equipment table."
+        message = "The output never reaches a twentieth of its rating. Check its unit, and the equipment table."
         yield Notice("unit_mismatch", message)
 
 

@@ -65,7 +65,9 @@ class Check:
 
 def check_project(project: Project) -> Check:
     with open_record(project) as record:
-        ends = (min(file.first for file in record.files), max(file.last for file in record.files))
+        # A row at midnight alone does not make a day.
+        first, last = min(file.first for file in record.files), max(file.last for file in record.files)
+        ends = (min(first + 3600, last), last)
         period = Period(*(record.local(moment).date() for moment in ends))
         facts = {
             "schema": 1,
@@ -89,8 +91,8 @@ def check_project(project: Project) -> Check:
         ),
         valid_days=int(history.plant.valid.sum()),
         kept_share=data.kept_share,
-        channels=_channels(history),
-        gaps=_gaps(history),
+        channels=_channels(history, period),
+        gaps=_gaps(history, period),
         **facts,  # type: ignore[arg-type]
     )
 
@@ -119,25 +121,25 @@ def _files(record: Record) -> tuple[FileRead, ...]:
     return tuple(found)
 
 
-def _channels(history: History) -> tuple[ChannelRead, ...]:
+def _channels(history: History, period: Period) -> tuple[ChannelRead, ...]:
     ledger = history.ledger
-    daylight = ledger.trace.step.sum(dtype=float) / 60
+    daylight = ledger.trace.step.sum(dtype=float, where=period.covers(ledger.trace.day)) / 60
     read, impossible = (
         np.nan_to_num(100 * ratio(m.sum(axis=0), daylight)) for m in (ledger.channels.read, ledger.channels.impossible)
     )
-    highest = np.fmax.reduce(np.where(np.isinf(ledger.channels.highest), np.nan, ledger.channels.highest), axis=0)
+    highest = np.fmax.reduce(ledger.channels.highest, axis=0)
     return tuple(
         ChannelRead(channel_name(channel), channel.quantity, float(read[n]), float(impossible[n]), known(highest[n]))
         for n, channel in enumerate(ledger.setup.channels)
     )
 
 
-def _gaps(history: History) -> tuple[Period, ...]:
+def _gaps(history: History, period: Period) -> tuple[Period, ...]:
     ledger, light = history.ledger, history.project.settings.light
     quantity, read = np.array([channel.quantity for channel in ledger.setup.channels]), ledger.channels.read > 0
     heard = read[:, quantity == light].any(axis=1) & read[
         :, np.isin(quantity, ("dc_current", "dc_power", "ac_power"))
     ].any(axis=1)
-    edges = np.flatnonzero(np.diff(~heard, prepend=False, append=False)).reshape(-1, 2)
+    edges = np.flatnonzero(np.diff(~heard & period.covers(history.days), prepend=False, append=False)).reshape(-1, 2)
     days: list[date] = history.days.tolist()
     return tuple(Period(days[start], days[stop - 1]) for start, stop in edges)

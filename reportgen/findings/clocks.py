@@ -28,7 +28,8 @@ def clock_notices(history: History, period: Period) -> Iterator[Notice]:
         )
     light, output = history.ledger.setup.clocks
     found = _against_sun(history, period, weather.light_shift, light, "irradiance")
-    found = found or (light[0] != output[0] and _against_sun(history, period, weather.output_shift, output, "output"))
+    if not found and light[0] != output[0]:
+        found = _against_sun(history, period, weather.output_shift, output, "output")
     if found:
         yield found
 

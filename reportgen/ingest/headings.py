@@ -75,7 +75,7 @@ def is_units_row(cells: Sequence[str]) -> bool:
     return units > 0 and 2 * units >= len(filled)
 
 
-def headings_of(rows: Sequence[Sequence[str]], time: int) -> tuple[Heading, ...]:
+def headings_of(rows: Sequence[tuple[str, ...]], time: int) -> tuple[Heading, ...]:
     """From the rows above the data, of one width. The names are in the row with the most different ones."""
 
     def score(place: int) -> tuple[int, bool, int]:
@@ -87,7 +87,9 @@ def headings_of(rows: Sequence[Sequence[str]], time: int) -> tuple[Heading, ...]
 
     best = 1 if len(rows) > 1 and rows[0][0] == "TOA5" else max(range(len(rows)), key=score)
     names, below = rows[best], rows[best + 1 :]
-    units = next((row for row in below if any(unit_named(cell) for cell in row if cell)), [""] * len(names))
+    units = next(
+        (row for row in below if row[0] == "TS" or is_units_row(row[:time] + row[time + 1 :])), [""] * len(names)
+    )
     # A title fills one cell. A row of groups, such as inverters, fills more, or leaves the time's own empty.
     above = [row for row in rows[max(best - 2, 0) : best] if any(row[1:]) and row[0] != "TOA5"]
     groups = _spread(above[-1]) if above else [""] * len(names)

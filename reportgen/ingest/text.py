@@ -55,7 +55,10 @@ def encoding_of(head: bytes) -> str:
     try:
         codecs.getincrementaldecoder("utf-8")().decode(head)
     except UnicodeDecodeError:
-        return _code_page(head)
+        # One stray byte does not undo text that is otherwise sound.
+        text = head.decode(errors="replace")
+        bad = text.count("\ufffd")
+        return "utf-8" if len(text) - len(text.encode("ascii", "ignore")) - bad >= 3 * bad else _code_page(head)
     return "utf-8"
 
 

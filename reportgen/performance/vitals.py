@@ -34,11 +34,12 @@ def channel_days(light: Daylight) -> ChannelDays:
     # About one row an hour shows well enough whether a channel moves.
     rows = np.flatnonzero((light.times // light.window.step) % (3600 // light.window.step) == 0)
     starts, some = np.searchsorted(light.day[rows], np.arange(len(light.window.days) + 1)), readings[rows]
+    some[np.isinf(some)] = np.nan
     lowest, highest = (np.full((len(starts) - 1, readings.shape[1]), np.nan, np.float32) for _ in range(2))
     if (days := np.flatnonzero(np.diff(starts))).size:
         lowest[days], highest[days] = np.fmin.reduceat(some, starts[days]), np.fmax.reduceat(some, starts[days])
     read, impossible = light.minutes(~np.isnan(readings)), light.minutes(np.isinf(readings))
-    return ChannelDays(read, impossible, highest, (lowest == highest) & np.isfinite(highest) & (read >= 300))
+    return ChannelDays(read, impossible, highest, (lowest == highest) & (read >= 300))
 
 
 def _centre(light: Daylight, lit: Mask) -> tuple[Floats, Floats]:

@@ -55,7 +55,11 @@ def test_snow_from_its_raw_file(tmp_path):
 
 @pytest.mark.reference
 def test_the_toa5_pair_from_its_raw_files(tmp_path):
-    path = drafted(tmp_path, sorted(shared("exports").glob("*.dat")), site(35.05, -106.54, "America/Denver") | SUNIVA)
+    path = drafted(
+        tmp_path,
+        sorted(shared("exports").glob("*.dat")),
+        site(35.05, -106.54, "America/Denver") | SUNIVA | {"tilt": 35, "azimuth": 180},
+    )
     assert [(file["rows"], file["label"]) for file in checked(path)["files"]] == [(1351, "end")] * 2
     health = reportgen.analyse(reportgen.load_project(path))
     assert (np.nanmax(health.history.ledger.trace.poa), 85 < health.plant.pr_pmp < 100) == (

@@ -55,7 +55,7 @@ def test_a_sound_dossier_passes_even_when_saved_again(folder):
             "ledger.csv has been",
         ),
         ("ledger.csv", lambda text: text.replace(b"2016-05-0", b"2016-05-x"), "ledger.csv cannot be read"),
-        ("settings.json", lambda text: text.replace(b"270.8", b"274.8"), "sample.level: stated"),
+        ("settings.json", lambda text: text.replace(b"270.8", b"274.8"), "settings.json has been changed"),
         ("settings.json", lambda text: b"[]", "do not have the form"),
         ("claim.json", lambda text: text.replace(b'"no_case"', b'"give_notice"', 1), 'verdict: stated "give_notice"'),
         ("claim.json", lambda text: re.sub(rb'"level": 9', b'"level": 8', text, count=1), "sample.level: stated 8"),

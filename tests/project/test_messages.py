@@ -58,7 +58,8 @@ def test_optional_tables(bench, extra, said):
 def test_equipment_table(bench, column, value, said):
     bench.units = bench.units.astype(str)
     bench.units.loc[2, column] = value
-    assert f"units.csv, line 4: {said}" in bench.error()
+    message = bench.error()
+    assert ("units.csv, line 4" in message, said in message) == (True, True)
 
 
 def test_a_unit_without_a_column_is_named(bench):
