@@ -12,12 +12,13 @@ from reportgen.cli.claim import claim, verify
 from reportgen.cli.console import tell
 from reportgen.cli.degradation import degradation
 from reportgen.cli.demo import demo
+from reportgen.cli.lifetime import flux, lifetime
 from reportgen.cli.report import report
 from reportgen.cli.setup import check, init
 from reportgen.cli.simulate import simulate
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
-for command in (demo, init, check, report, claim, verify, degradation, simulate):
+for command in (demo, init, check, report, claim, verify, degradation, lifetime, flux, simulate):
     app.command()(command)
 
 

@@ -11,6 +11,7 @@ from jinja2.sandbox import ImmutableSandboxedEnvironment
 from markupsafe import Markup
 
 from reportgen.documents import fonts, numbers, vocabulary
+from reportgen.documents.lifetime import statements
 from reportgen.documents.look import Look
 from reportgen.errors import InputError, count, listing
 from reportgen.resources import shipped
@@ -70,6 +71,7 @@ def _rendered(document: Document, context: Mapping[str, Any]) -> str:
         "counted": count,
         "listing": listing,
         "zip": zip,
+        "statements": statements,
     }
     environment.globals["words"] = {name: table for name, table in vars(vocabulary).items() if name.isupper()}
     environment.globals["cause_name"] = vocabulary.cause_name

@@ -11,6 +11,7 @@ from typing import Any
 
 from reportgen.errors import InputError, Notice, listing, suggest
 from reportgen.ingest import limits
+from reportgen.ingest.failure_table import read_failures
 from reportgen.ingest.headings import bare
 from reportgen.ingest.lab_table import read_lab
 from reportgen.ingest.module_files import cec_values, pan_values
@@ -18,6 +19,7 @@ from reportgen.ingest.sheet import Sheet, encoding_notice, read_sheet
 from reportgen.ingest.text import decode, encoding_of, is_guess, reading
 from reportgen.project.equipment import Inverter, Item, Row, Station, Tracker, Unit, build_equipment
 from reportgen.project.model import InputFile, Project, resolve
+from reportgen.project.records import FailureRow
 from reportgen.project.section import validate
 from reportgen.project.settings import Settings
 
@@ -57,9 +59,12 @@ def load_project(path: Path) -> Project:
     if settings.claim.lab:
         files.append(resolve(path, settings.claim.lab))
         lab = read_lab(files[-1], equipment.units, settings.modules, settings.claim.date_format)
-    return Project(
-        path, settings, equipment, tuple(fingerprint(file, path) for file in files), tuple(lab), tuple(notices)
-    )
+    failures: tuple[FailureRow, ...] = ()
+    if settings.lifetime.failures:
+        files.append(resolve(path, settings.lifetime.failures))
+        failures = read_failures(files[-1], settings.lifetime.date_format)
+    inputs = tuple(fingerprint(file, path) for file in files)
+    return Project(path, settings, equipment, inputs, lab=tuple(lab), failures=failures, notices=tuple(notices))
 
 
 def fingerprint(path: Path, project_file: Path) -> InputFile:

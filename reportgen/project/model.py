@@ -11,7 +11,7 @@ import numpy as np
 from reportgen.errors import Notice
 from reportgen.project.equipment import Equipment, Unit
 from reportgen.project.modules import Module
-from reportgen.project.records import LabResult
+from reportgen.project.records import FailureRow, LabResult
 from reportgen.project.settings import Settings, Site
 from reportgen.project.warranty import DAYS_PER_YEAR
 from reportgen.stats.arrays import Days, Floats, Mask
@@ -33,6 +33,7 @@ class Project:
     equipment: Equipment
     inputs: tuple[InputFile, ...]
     lab: tuple[LabResult, ...] = ()
+    failures: tuple[FailureRow, ...] = ()
     notices: tuple[Notice, ...] = ()  # about its own files
 
     @property

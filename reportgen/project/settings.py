@@ -195,19 +195,28 @@ class Model(Section):
 
 
 class Lifetime(Section):
-    shape: float = Field(4.0, ge=0.2, le=20)
+    shape: float | None = Field(None, ge=0.2, le=20)
     scale: float | None = Field(None, ge=1, le=1000)
     rate: float | None = Field(None, ge=0.001, le=1)
+    curve: Literal["irena-regular", "irena-early"] | None = None
+    failures: str | None = None  # a log
+    records_from: Day | None = None
+    date_format: str | None = None
+    serial_defect: float | None = Field(None, gt=0, lt=100)  # percent of the modules
 
     @model_validator(mode="after")
-    def _scale_or_rate(self) -> Self:
+    def _one_curve(self) -> Self:
         if self.scale and self.rate:
             raise ValueError("give scale or rate, not both: rate is 1 ÷ scale")
+        if self.curve and (self.shape or self.scale or self.rate):
+            raise ValueError("a named curve has its own shape and scale. Give the one or the others")
         return self
 
     @property
-    def scale_years(self) -> float:
-        return self.scale or 1 / (self.rate or 0.04)
+    def parameters(self) -> tuple[float, float]:
+        """The assumed shape and scale. The named curves are IRENA's end-of-life scenarios of 2016."""
+        named = {"irena-regular": (5.3759, 30.0), "irena-early": (2.4928, 30.0)}
+        return named[self.curve] if self.curve else (self.shape or 4.0, self.scale or 1 / (self.rate or 0.04))
 
 
 class Claim(Section):

@@ -28,6 +28,7 @@ files = "data/monitors-*.{spec.format}"
 "{{id}} Vmp [V]" = "dc_voltage"
 "{{id}} Temp [C]" = "temp_module"
 """ * (spec.monitors > 0)
+    lifetime = '[lifetime]\nfailures = "failures.csv"\nserial_defect = 3.0\n\n' * spec.failure_log
     return f"""\
 # Simulated data, from seed {spec.seed}. truth.json says what was planted.
 
@@ -54,7 +55,7 @@ stations = "stations.csv"
 [claim]
 price_per_watt = 0.12
 
-[filters]
+{lifetime}[filters]
 clear_sky = "{spec.clear_sky}"
 
 [[data]]

@@ -87,4 +87,5 @@ class PlantSpec(Section):
     degradation: float = Field(0.45, ge=0, le=10)  # % a year, after the first
     clear_sky: Literal["flat", "ramp"] = "ramp"
     format: Literal["csv", "parquet"] = "csv"
+    failure_log: bool = False
     faults: tuple[Fault, ...] = ()

@@ -2,11 +2,13 @@
 
 import json
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import polars as pl
 
 from reportgen.errors import InputError, ReportgenError
+from reportgen.simulation.extras import failure_log
 from reportgen.simulation.plant import UTC_OFFSET, Plant
 from reportgen.simulation.project_text import project_text
 from reportgen.simulation.readings import Export, month_of
@@ -39,6 +41,15 @@ def simulate(spec: PlantSpec, folder: Path) -> Path:
     return folder / "project.toml"
 
 
+def write_table(columns: dict[str, Any], path: Path) -> Path:
+    """Into the folder of a simulation."""
+    try:
+        pl.DataFrame(columns).write_csv(path)
+    except OSError as error:
+        raise ReportgenError(f"{path} cannot be written: {error}. Choose another --out.") from None
+    return path
+
+
 def _prepare(folder: Path) -> None:
     """Only an earlier simulation may be replaced, and its months must not mix with the new ones."""
     if folder.exists() and any(folder.iterdir()) and not (folder / _MARK).exists():
@@ -52,14 +63,16 @@ def _prepare(folder: Path) -> None:
 
 
 def _write_equipment(plant: Plant, folder: Path) -> None:
-    tables = {
+    tables: dict[str, Any] = {
         "units": plant.unit_table(),
         "inverters": {"id": plant.inverters, "ac_rating_kw": plant.ac_rating / 1000},
         "trackers": {"id": plant.trackers, "block": [plant.blocks[n] for n in plant.block_of_inverter]},
         "stations": {"id": plant.stations, "tracker": [plant.trackers[n] for n in plant.station_tracker]},
     }
+    if plant.spec.failure_log:
+        tables["failures"] = failure_log(plant)
     for name, columns in tables.items():
-        pl.DataFrame(columns).write_csv(folder / f"{name}.csv")
+        write_table(columns, folder / f"{name}.csv")
 
 
 def _write_export(export: Export, path: Path) -> None:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from scipy.special import gammaincc
 
 
 @dataclass(frozen=True)
@@ -27,3 +28,10 @@ class Weibull:
     def time_until(self, share: float, age: float = 0.0) -> float:
         """The time until `share` of the survivors at `age` have failed."""
         return self.scale * ((age / self.scale) ** self.shape - math.log1p(-share)) ** (1 / self.shape) - age
+
+    def remaining_life(self, age: float) -> float:
+        """The mean further life of a part that has reached an age."""
+        hazard, power = (age / self.scale) ** self.shape, 1 / self.shape
+        if hazard > 200:  # the first term of the series, where the exact form overflows
+            return self.scale * power * hazard ** (power - 1)
+        return self.mttf * math.exp(hazard) * float(gammaincc(power, hazard))

@@ -8,10 +8,11 @@ import numpy as np
 from markupsafe import Markup
 
 from reportgen.documents import vocabulary
-from reportgen.documents.figures import clear_day, control, degradation, lifetime, trend, units
+from reportgen.documents.figures import clear_day, control, degradation, trend, units
 from reportgen.documents.figures.canvas import draw
 from reportgen.documents.figures.events import event_panels
 from reportgen.documents.health.summary import Summary
+from reportgen.documents.lifetime import lifetime_figures
 from reportgen.documents.look import Palette
 from reportgen.findings.degradation import Rated
 from reportgen.findings.events import Event
@@ -122,5 +123,4 @@ def _figures(health: Health, palette: Palette) -> dict[str, Markup]:
             figures["rate_spread"] = draw(degradation.rate_spread, palette, *spread, height=38, alt="The units' rates")
     if largest := _events(health).rows[:3]:
         figures["events"] = draw(event_panels, palette, health, largest, height=44, alt="The largest events")
-    figures["lifetime"] = draw(lifetime.failures, palette, health.lifetime, height=48, alt="Expected module failures")
-    return figures
+    return figures | lifetime_figures(health.lifetime, palette)

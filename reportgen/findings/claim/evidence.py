@@ -22,7 +22,7 @@ from reportgen.performance.ledger import ChannelDays, Ledger, SensorDays, Setup,
 from reportgen.project.equipment import build_equipment
 from reportgen.project.filters import Filter
 from reportgen.project.model import InputFile, Project
-from reportgen.project.records import LabResult
+from reportgen.project.records import FailureRow, LabResult
 from reportgen.project.section import validate
 from reportgen.project.settings import Settings
 from reportgen.stats.arrays import Days, Floats, Ints
@@ -68,6 +68,8 @@ def pack(history: History, readings: Mapping[str, str]) -> dict[str, bytes]:
         ),
         "equipment": {name: _dumped(items) for name, items in vars(project.equipment).items()},
         "lab": _dumped(project.lab),
+        # A failure found later was a survivor at the period's end, as every unlisted module is.
+        "failures": _dumped(row for row in project.failures if not row.failed or row.failed <= period.last),
     }
     inputs = [vars(file) | {"readings": readings.get(file.path)} for file in ledger.inputs]
     texts = (json.dumps(data, ensure_ascii=False, indent=1).encode() for data in (settings, inputs))
@@ -95,7 +97,8 @@ def _history(evidence: Mapping[str, bytes], stored: dict[str, Any]) -> History:
     }
     inputs = tuple(InputFile(file["path"], file["size"], file["sha256"]) for file in json.loads(evidence[INPUTS]))
     lab = tuple(validate(LabResult, row, SETTINGS) for row in stored["lab"])
-    project = Project(Path(SETTINGS), settings, build_equipment(tables, settings.modules), inputs, lab)
+    failures = tuple(validate(FailureRow, row, SETTINGS) for row in stored["failures"])
+    project = Project(Path(SETTINGS), settings, build_equipment(tables, settings.modules), inputs, lab, failures)
     first, last = np.array(stored["days"], "M8[D]")
     if not 0 < ((last - first).astype(int) + 1) * len(project.units) <= _MOST_CELLS:
         raise ValueError("the days are out of range")

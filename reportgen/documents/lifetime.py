@@ -1,0 +1,84 @@
+"""The lifetime outlook: its sentences and figures, which several documents use, and a document of its own."""
+
+from collections.abc import Mapping
+from datetime import date
+from typing import TYPE_CHECKING, Any
+
+from reportgen.documents.edition import Edition
+from reportgen.documents.numbers import number, significant
+from reportgen.documents.tables import Table
+from reportgen.errors import count
+from reportgen.findings.lifetime import Outlook
+from reportgen.findings.plain import plain
+
+if TYPE_CHECKING:
+    from markupsafe import Markup
+
+    from reportgen.documents.html import Document
+    from reportgen.documents.look import Palette
+
+
+def basis_of(life: Outlook) -> str:
+    """Whether the curve is fitted or assumed, as the opening of a sentence."""
+    failures = count(life.observed.failures, "failure") if life.observed else ""
+    return {
+        "assumed": "On an assumed curve",
+        "fitted": f"On a curve fitted to {failures}",
+        "fixed_shape": f"On a curve fitted to {failures}, with its shape assumed",
+        "bound": "With no failure logged, and the shape assumed",
+    }[life.curve]
+
+
+def statements(life: Outlook) -> list[str]:
+    least = "at least " * (life.curve == "bound")
+    return [
+        f"{basis_of(life)}, the mean time to failure is {least}{number(life.mttf)} years.",
+        f"From now, 1% of the modules would fail in {least}{number(life.years_to_1_percent)} years.",
+        f"It would take {least}{number(life.years_to_5_percent)} years for 5% to fail.",
+    ]
+
+
+def lifetime_figures(life: Outlook, palette: "Palette") -> dict[str, "Markup"]:
+    from reportgen.documents.figures.canvas import draw
+    from reportgen.documents.figures.lifetime import failures, probability_plot
+
+    drawn = {"lifetime": draw(failures, palette, life, height=46, alt="Expected module failures")}
+    if life.fit:
+        drawn["probability"] = draw(probability_plot, palette, life, height=50, alt="Weibull probability plot")
+    return drawn
+
+
+class LifetimeEdition(Edition):
+    stem, title = "lifetime", "Module lifetime outlook"
+
+    def __init__(self, life: Outlook, dated: date) -> None:
+        self.life, self.dated = life, dated
+
+    def data(self) -> Any:
+        return {"schema": 1} | plain(self.life)
+
+    def make_document(self) -> "Document":
+        from reportgen.documents.html import Document
+        from reportgen.documents.look import plain_look
+
+        look = plain_look()
+        context = {"life": self.life, "figures": lifetime_figures(self.life, look.palette)}
+        return Document("lifetime.html", self.title, self.dated, look, context)
+
+    def sheets(self) -> Mapping[str, Table]:
+        by_year = (
+            {"year": n, "failures": value} for n, value in enumerate(self.life.failures_by_year.tolist(), start=1)
+        )
+        return {"Failures by year": Table.of(by_year), "Spares": Table.of(self.life.spares)}
+
+    def text(self) -> str:
+        life = self.life
+        lines = [
+            *statements(life),
+            f"Shape {number(life.shape, 2)}, scale {number(life.scale)} years; mean remaining life {number(life.remaining_life)} years.",
+        ]
+        lines += [
+            f"Within {count(row.years, 'year')}: {significant(row.expected)} failures expected, {row.low:,} to {row.high:,} (90%)."
+            for row in life.spares
+        ]
+        return "\n".join(lines)
