@@ -30,7 +30,8 @@ class FluxEdition(Edition):
             if len(flux.zones_flagged) == len(flux.zones) > 1
             else listing(flux.zones_flagged) or "the farm as a whole"
         )
-        return f"Maintenance is flagged from day {first.first_day}{f' ({day(first.first_date)})' if first.first_date else ''}, in {where}."
+        dated = f" ({day(first.first_date)})" if first.first_date else ""
+        return f"Maintenance is flagged from day {first.first_day}{dated}, in {where}."
 
     def data(self) -> Any:
         return self.flux

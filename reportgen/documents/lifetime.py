@@ -75,10 +75,11 @@ class LifetimeEdition(Edition):
         life = self.life
         lines = [
             *statements(life),
-            f"Shape {number(life.shape, 2)}, scale {number(life.scale)} years; mean remaining life {number(life.remaining_life)} years.",
+            f"Shape {number(life.shape, 2)}, scale {number(life.scale)} years.",
+            f"The mean remaining life is {number(life.remaining_life)} years.",
         ]
         lines += [
-            f"Within {count(row.years, 'year')}: {significant(row.expected)} failures expected, {row.low:,} to {row.high:,} (90%)."
+            f"Within {count(row.years, 'year')}: {significant(row.expected)} failures, or {row.low:,} to {row.high:,} (90%)."
             for row in life.spares
         ]
         return "\n".join(lines)

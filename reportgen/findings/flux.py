@@ -120,7 +120,8 @@ def _daily(zones: Hourly, day: Ints, rows: Ints, ideal: Floats) -> tuple[Ints, F
 
 
 def _track(name: str, days: Ints, values: Floats, errors: Floats, year: np.datetime64 | None) -> Track:
-    days, errors, values = (part[np.isfinite(values)] for part in (days, errors, values))
+    known = np.isfinite(values)
+    days, errors, values = days[known], errors[known], values[known]
     chart, losses = trailing_chart(values, errors), []
     for start, stop in np.flatnonzero(np.diff(chart.flagged, prepend=False, append=False)).reshape(-1, 2).tolist():
         again = np.diff(trailing_chart(values[start:stop], errors[start:stop]).flagged.astype(int), prepend=0) > 0

@@ -156,7 +156,8 @@ def _fit(lives: Lives, shape: float, strict: bool) -> tuple[Curve, WeibullFit | 
 def _cohorts(ages: Floats, counts: Floats) -> tuple[Floats, Floats]:
     """At most 50, each at its mean age."""
     place = np.unique(np.round(50 * ages / (ages.max() + 1e-12)), return_inverse=True)[1]
-    return np.bincount(place, ages * counts) / np.bincount(place, counts), np.bincount(place, counts)
+    totals = np.bincount(place, counts).astype(float)
+    return np.bincount(place, ages * counts) / totals, totals
 
 
 def _failed(curve: Weibull, years: Floats, ages: Floats, shares: Floats) -> Floats:

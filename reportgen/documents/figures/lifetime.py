@@ -17,7 +17,7 @@ def failures(figure: Figure, palette: Palette, outlook: Outlook) -> None:
     for level, when in ((1, outlook.years_to_1_percent), (5, outlook.years_to_5_percent)):
         share.plot(when, level, "o", color=palette.accent, ms=4)
         place = {"xytext": (-4, 4), "ha": "right"} if when > years[-1] / 3 else {"xytext": (6, -7), "ha": "left"}
-        share.annotate(f"{level}% in {number(when)} years", (when, level), textcoords="offset points", **place)  # type: ignore[arg-type]
+        share.annotate(f"{level}% in {number(when)} years", (when, level), textcoords="offset points", **place)
     share.set(xlabel="Years from now", ylabel="Modules failed (%)", xlim=(0, years[-1]), ylim=(0, None))
 
     counted, values = outlook.modules is not None, outlook.failures_by_year
@@ -37,7 +37,7 @@ def probability_plot(figure: Figure, palette: Palette, outlook: Outlook) -> None
     hazards = -np.log1p(-np.clip(shares[shown], 1e-12, 0.9999))
     span = np.array([0.7 * ages[0], 1.5 * outlook.lives.exit.max()])
     # Modules that failed before the records began are not in the count, so the line starts from there too.
-    along = np.geomspace(*span, 80)
+    along = np.geomspace(span[0], span[1], 80)
     line = (along / outlook.scale) ** outlook.shape - (outlook.lives.entry.min() / outlook.scale) ** outlook.shape
     axes.plot(along[line > 0], line[line > 0], color=palette.ink, lw=0.9)
     axes.plot(ages[shown], hazards, "o", color=palette.accent, ms=3)
