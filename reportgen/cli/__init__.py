@@ -16,10 +16,12 @@ from reportgen.cli.lifetime import flux, lifetime
 from reportgen.cli.report import report
 from reportgen.cli.setup import check, init
 from reportgen.cli.simulate import simulate
+from reportgen.cli.survey import survey
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
 for command in (demo, init, check, report, claim, verify, degradation, lifetime, flux, simulate):
     app.command()(command)
+app.add_typer(survey, name="survey")
 
 
 def _version(wanted: bool) -> None:

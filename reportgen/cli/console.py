@@ -21,12 +21,14 @@ def warn(notices: Iterable[Notice]) -> None:
         tell(f"Warning ({notice.code}): {notice.message}")
 
 
-def present(edition: "Edition", as_json: bool, formats: str | None, out: Path) -> None:
+def present(
+    edition: "Edition", as_json: bool, formats: str | None, out: Path, default: tuple[str, ...] = ("pdf", "html")
+) -> None:
     """Print a result and write its files. With --json, the JSON is all that is printed, and files must be asked for."""
     from reportgen.delivery.folder import write_edition
     from reportgen.documents.edition import known_formats
 
-    wanted = known_formats(formats) if formats is not None else () if as_json else ("pdf", "html")
+    wanted = known_formats(formats) if formats is not None else () if as_json else default
     with working("Writing"):
         paths = write_edition(edition, wanted, out)
     if as_json:

@@ -8,27 +8,49 @@ from reportgen.cli.console import working
 from reportgen.cli.lifetime import flux
 from reportgen.cli.options import Out
 from reportgen.cli.report import report
+from reportgen.cli.survey import analyze, plan
 from reportgen.resources import shipped
+
+_SEED = 1
 
 
 def demo(out: Out = Path("reportgen-demo")) -> None:
-    """Write reports for a measured string in Florida and for a simulated plant."""
-    from reportgen.simulation.extras import FARM, zone_fluxes
+    """Write every kind of document, for a measured string in Florida and for simulated plants."""
+    from reportgen.simulation import extras
     from reportgen.simulation.spec import Fault, PlantSpec
-    from reportgen.simulation.writer import simulate, write_table
+    from reportgen.simulation.writer import read_table, simulate, write_table
 
     report(shipped("sample_data") / "florida-string" / "project.toml", out=out)
     faults = (
         Fault(kind="weak_batch", target="D", size=3.5),
         Fault(kind="open_string", target="CB037", start=date(2025, 12, 9)),
     )
-    spec = PlantSpec(
-        name="Simulated Mesa", start=date(2022, 1, 1), months=48, format="parquet", failure_log=True, faults=faults
+    size = {"start": date(2022, 1, 1), "months": 48, "format": "parquet"}
+    spec = PlantSpec.model_validate(
+        {"name": "Simulated Mesa", "seed": _SEED, "failure_log": True, "faults": faults} | size
     )
     with working("Simulating four years of a plant"):
         project = simulate(spec, out / "simulated-plant")
     report(project, out=out)
     claim(project, out=out)
-    zones = write_table(zone_fluxes(spec.seed), project.parent / "zone-flux.csv")
-    place = FARM["latitude"], FARM["tilt"], FARM["azimuth"]
-    flux(zones, *place, name="Simulated farm", age=5, modules=300, simulated=True, out=out)
+
+    inputs, farm = project.parent, extras.FARM
+    zones = write_table(extras.zone_fluxes(_SEED), inputs / "zone-flux.csv")
+    flux(
+        zones,
+        farm["latitude"],
+        farm["tilt"],
+        farm["azimuth"],
+        name="Simulated farm",
+        age=5,
+        modules=300,
+        simulated=True,
+        out=out,
+    )
+
+    modules = write_table(extras.inventory(_SEED), inputs / "inventory.csv")
+    plan(modules, stratum="class", name="Simulated block", simulated=True, out=out)
+    filled = extras.measurements(read_table(out / "simulated-block-field-sheet.csv"), _SEED)
+    analyze(
+        write_table(filled, inputs / "survey.csv"), value="Pmp (W)", name="Simulated block", simulated=True, out=out
+    )

@@ -40,12 +40,12 @@ def check(project_file: ProjectFile, as_json: Json = False, no_cache: NoCache = 
     """Say what is read from a project's files, what is not, and what looks wrong."""
     from reportgen.documents.check import check_text
     from reportgen.findings.check import check_project
-    from reportgen.findings.plain import to_json
+    from reportgen.findings.plain import plain, to_json
 
     project = reportgen.load_project(project_file)
     with working(f"Reading {project.site.name}"):
         result = check_project(project)
-    print(to_json(result).rstrip() if as_json else check_text(result))
+    print(to_json(plain(result)).rstrip() if as_json else check_text(result))
     if result.problem:
         raise InputError(result.problem)
 

@@ -9,6 +9,7 @@ from reportgen.documents.numbers import day
 from reportgen.documents.tables import Table
 from reportgen.errors import listing
 from reportgen.findings.flux import Flux
+from reportgen.findings.plain import plain
 
 if TYPE_CHECKING:
     from reportgen.documents.html import Document
@@ -34,7 +35,7 @@ class FluxEdition(Edition):
         return f"Maintenance is flagged from day {first.first_day}{dated}, in {where}."
 
     def data(self) -> Any:
-        return self.flux
+        return plain(self.flux)
 
     def text(self) -> str:
         return "\n".join([self.sentence, *statements(self.flux.lifetime)])

@@ -55,7 +55,7 @@ class LifetimeEdition(Edition):
         self.life, self.dated = life, dated
 
     def data(self) -> Any:
-        return {"schema": 1} | plain(self.life)
+        return {"schema": 1} | plain(self.life, EXACT)
 
     def make_document(self) -> "Document":
         from reportgen.documents.html import Document

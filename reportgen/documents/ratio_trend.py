@@ -8,6 +8,7 @@ from reportgen.documents.edition import Edition, slug
 from reportgen.documents.numbers import interval, signed
 from reportgen.documents.tables import Table
 from reportgen.documents.vocabulary import METHOD
+from reportgen.findings.plain import plain
 from reportgen.findings.ratio_trend import RatioTrend
 
 if TYPE_CHECKING:
@@ -21,7 +22,7 @@ class RatioTrendEdition(Edition):
         self.dated = trend.months[-1].item()
 
     def data(self) -> Any:
-        return self.trend
+        return plain(self.trend)
 
     def make_document(self) -> "Document":
         from reportgen.documents.figures.canvas import draw

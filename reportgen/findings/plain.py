@@ -2,42 +2,55 @@
 
 import json
 import math
-from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
 from datetime import date
+from functools import cache
 from typing import Any
 
 import numpy as np
 from pydantic import BaseModel
 
 _DECIMALS = 4
+EXACT = 10  # significant digits, for results that do not rest on single-precision readings
 
 
-def plain(value: Any) -> Any:
+def plain(value: Any, digits: int | None = None) -> Any:
     """Dictionaries, lists, text and rounded numbers. A field with {"json": False} in its metadata is left out."""
-    if isinstance(value, np.ndarray) and value.dtype.kind == "f":
+    if value is None or type(value) in (str, int, bool):
+        return value
+    if isinstance(value, float):
+        if not math.isfinite(value):
+            return None
+        return (
+            round(float(value), _DECIMALS) + 0.0
+            if abs(value) >= 0.1 and not digits
+            else float(f"{value:.{digits or _DECIMALS}g}") + 0.0
+        )
+    if isinstance(value, dict):
+        return {key: plain(item, digits) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item, digits) for item in value]
+    if isinstance(value, np.ndarray) and value.dtype.kind == "f" and not digits:
         cells = (np.round(value.astype(float), _DECIMALS - 1) + 0.0).astype(object)
         cells[~np.isfinite(value)] = None
         return cells.tolist()
     if isinstance(value, np.ndarray | np.generic):
-        return plain(value.tolist())
-    if isinstance(value, float):
-        if not math.isfinite(value):
-            return None
-        return round(value, _DECIMALS) + 0.0 if abs(value) >= 0.1 else float(f"{value:.{_DECIMALS}g}") + 0.0
+        return plain(value.tolist(), digits)
     if isinstance(value, BaseModel):
-        return plain(dict(value))
+        return plain(dict(value), digits)
     if is_dataclass(value):
-        return {f.name: plain(getattr(value, f.name)) for f in fields(value) if f.metadata.get("json", True)}
-    if isinstance(value, Mapping):
-        return {key: plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [plain(item) for item in value]
+        return {name: plain(getattr(value, name), digits) for name in _keys(type(value))}
     return value.isoformat() if isinstance(value, date) else value
 
 
-def to_json(value: Any) -> str:
-    return _indented(plain(value), "") + "\n"
+@cache
+def _keys(kind: Any) -> tuple[str, ...]:
+    return tuple(field.name for field in fields(kind) if field.metadata.get("json", True))
+
+
+def to_json(data: Any) -> str:
+    """For data that is already plain."""
+    return _indented(data, "") + "\n"
 
 
 def _indented(value: Any, indent: str) -> str:

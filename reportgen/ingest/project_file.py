@@ -16,12 +16,14 @@ from reportgen.ingest.headings import bare
 from reportgen.ingest.lab_table import read_lab
 from reportgen.ingest.module_files import cec_values, pan_values
 from reportgen.ingest.sheet import Sheet, encoding_notice, read_sheet
+from reportgen.ingest.survey_evidence import survey_rows
 from reportgen.ingest.text import decode, encoding_of, is_guess, reading
 from reportgen.project.equipment import Inverter, Item, Row, Station, Tracker, Unit, build_equipment
 from reportgen.project.model import InputFile, Project, resolve
 from reportgen.project.records import FailureRow
 from reportgen.project.section import validate
 from reportgen.project.settings import Settings
+from reportgen.project.survey import SurveyRow
 
 UNKNOWN = "FILL IN"  # marks a value that only the user knows
 _PATHS = r"(?m)^\s*(?:files|units|inverters|trackers|stations|logo|templates|lab|pan|failures|file|ca_file)\s*=\s*"
@@ -63,8 +65,14 @@ def load_project(path: Path) -> Project:
     if settings.lifetime.failures:
         files.append(resolve(path, settings.lifetime.failures))
         failures = read_failures(files[-1], settings.lifetime.date_format)
+    surveyed: tuple[SurveyRow, ...] = ()
+    if settings.survey:
+        files.append(resolve(path, settings.survey.file))
+        surveyed = survey_rows(files[-1], settings.survey, path, equipment.units, settings.modules)
     inputs = tuple(fingerprint(file, path) for file in files)
-    return Project(path, settings, equipment, inputs, lab=tuple(lab), failures=failures, notices=tuple(notices))
+    return Project(
+        path, settings, equipment, inputs, lab=tuple(lab), failures=failures, survey=surveyed, notices=tuple(notices)
+    )
 
 
 def fingerprint(path: Path, project_file: Path) -> InputFile:

@@ -13,6 +13,7 @@ from reportgen.project.equipment import Equipment, Unit
 from reportgen.project.modules import Module
 from reportgen.project.records import FailureRow, LabResult
 from reportgen.project.settings import Settings, Site
+from reportgen.project.survey import SurveyRow
 from reportgen.project.warranty import DAYS_PER_YEAR
 from reportgen.stats.arrays import Days, Floats, Mask
 
@@ -34,6 +35,7 @@ class Project:
     inputs: tuple[InputFile, ...]
     lab: tuple[LabResult, ...] = ()
     failures: tuple[FailureRow, ...] = ()
+    survey: tuple[SurveyRow, ...] = ()
     notices: tuple[Notice, ...] = ()  # about its own files
 
     @property

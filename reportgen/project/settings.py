@@ -12,6 +12,7 @@ from reportgen.project.filters import Filters
 from reportgen.project.modules import Module
 from reportgen.project.quantities import QUANTITIES
 from reportgen.project.section import Day, Name, Section, Zone, known_zone
+from reportgen.project.survey import Survey
 
 OneOrMore = Annotated[tuple[str, ...], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)]
 
@@ -275,6 +276,7 @@ class Settings(Section):
     model: Model = Model()
     lifetime: Lifetime = Lifetime()
     claim: Claim = Claim()
+    survey: Survey | None = None
     report: Report = Report()
     email: Email | None = None
 

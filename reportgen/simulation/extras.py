@@ -39,3 +39,38 @@ def zone_fluxes(seed: int) -> dict[str, object]:
     zones[day >= 204, 3] *= 0.88
     columns = {"Day": day, "Hour": times.hour.to_numpy(), "Irradiance": beam.round(1)}
     return columns | {f"Zone {n + 1}": zones[:, n].round(2) for n in range(5)}
+
+
+def inventory(seed: int) -> dict[str, object]:
+    """A block of 60 rows of 80 modules, classed by an aerial inspection."""
+    row, position = np.indices((60, 80)).reshape(2, -1) + 1
+    classes = np.random.default_rng(seed).choice(
+        ["sound", "cracked", "hot spot", "discoloured"], len(row), p=[0.7, 0.15, 0.1, 0.05]
+    )
+    return {"id": [f"SIM-{n:05d}" for n in range(len(row))], "row": row, "position": position, "class": classes}
+
+
+def measurements(sheet: pd.DataFrame, seed: int) -> dict[str, object]:
+    """The field sheet of that block, filled in at three yearly visits. The modules lose 3 W a year."""
+    rng, rows = np.random.default_rng(seed), len(sheet)
+    loss = (
+        sheet["stratum"].map({"sound": 0, "cracked": 6, "hot spot": 14, "discoloured": 4}).to_numpy()
+        * sheet["anchor"].to_numpy()
+    )
+    clusters = np.unique(sheet["cluster"], return_inverse=True)[1]
+    own, weakness = (
+        535 - loss + rng.normal(0, 3, clusters.max() + 1)[clusters] + rng.normal(0, 4, rows),
+        rng.random(rows),
+    )
+    visits = [
+        sheet.assign(
+            visit=2023 + year,
+            value=(own - 3 * year + rng.normal(0, 1.5, rows)).round(1),
+            defect=np.where(weakness < 0.03 * (year + 1), "yes", "no"),
+        )
+        for year in range(3)
+    ]
+    return {
+        name: column.tolist()
+        for name, column in pd.concat(visits).drop(columns="note").rename(columns={"value": "Pmp (W)"}).items()
+    }

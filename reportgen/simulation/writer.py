@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import polars as pl
 
 from reportgen.errors import InputError, ReportgenError
@@ -48,6 +49,10 @@ def write_table(columns: dict[str, Any], path: Path) -> Path:
     except OSError as error:
         raise ReportgenError(f"{path} cannot be written: {error}. Choose another --out.") from None
     return path
+
+
+def read_table(path: Path) -> pd.DataFrame:
+    return pd.read_csv(path)
 
 
 def _prepare(folder: Path) -> None:

@@ -74,6 +74,8 @@ def first_detected(screening: Screening, group: Group) -> date | None:
     if group.decided_by == "lab":
         own = [r.date for r in screening.lab_results if group.key is None or getattr(r, group.key) == group.label]
         dates.append(max(own))
+    if group.decided_by == "survey" and (survey := screening.basis.project.settings.survey):
+        dates.append(survey.date)
     return min(dates, default=screening.levels.last)
 
 

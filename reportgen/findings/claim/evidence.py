@@ -25,6 +25,7 @@ from reportgen.project.model import InputFile, Project
 from reportgen.project.records import FailureRow, LabResult
 from reportgen.project.section import validate
 from reportgen.project.settings import Settings
+from reportgen.project.survey import SurveyRow
 from reportgen.stats.arrays import Days, Floats, Ints
 
 FORMAT = 1
@@ -68,6 +69,7 @@ def pack(history: History, readings: Mapping[str, str]) -> dict[str, bytes]:
         ),
         "equipment": {name: _dumped(items) for name, items in vars(project.equipment).items()},
         "lab": _dumped(project.lab),
+        "survey": _dumped(project.survey),
         # A failure found later was a survivor at the period's end, as every unlisted module is.
         "failures": _dumped(row for row in project.failures if not row.failed or row.failed <= period.last),
     }
@@ -98,7 +100,10 @@ def _history(evidence: Mapping[str, bytes], stored: dict[str, Any]) -> History:
     inputs = tuple(InputFile(file["path"], file["size"], file["sha256"]) for file in json.loads(evidence[INPUTS]))
     lab = tuple(validate(LabResult, row, SETTINGS) for row in stored["lab"])
     failures = tuple(validate(FailureRow, row, SETTINGS) for row in stored["failures"])
-    project = Project(Path(SETTINGS), settings, build_equipment(tables, settings.modules), inputs, lab, failures)
+    surveyed = tuple(validate(SurveyRow, row, SETTINGS) for row in stored["survey"])
+    project = Project(
+        Path(SETTINGS), settings, build_equipment(tables, settings.modules), inputs, lab, failures, surveyed
+    )
     first, last = np.array(stored["days"], "M8[D]")
     if not 0 < ((last - first).astype(int) + 1) * len(project.units) <= _MOST_CELLS:
         raise ValueError("the days are out of range")

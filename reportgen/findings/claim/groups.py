@@ -8,7 +8,7 @@ import numpy as np
 
 from reportgen.findings.capacity import Misfit
 from reportgen.findings.claim.basis import Basis, Levels
-from reportgen.findings.claim.lab import lab_results, lab_sample
+from reportgen.findings.claim.lab import lab_results, lab_sample, survey_sample
 from reportgen.findings.claim.ladder import Judgement, Verdict, judge, rank
 from reportgen.findings.claim.other_causes import OtherCause, OtherCauses
 from reportgen.findings.claim.samples import Contrast, Sample, against_rest, monitored_sample
@@ -41,6 +41,7 @@ class Group:
     reason: str | None
     monitoring: Evidence | None
     lab: Evidence | None
+    survey: Evidence | None
     against_rest: Contrast | None
     other_causes: tuple[OtherCause, ...]
     members: Mask = field(metadata={"json": False})
@@ -65,7 +66,7 @@ class WarrantyStatus:
 
 
 class Screening:
-    """`lab_until` leaves out later flash tests, so that a monthly report stays as it was."""
+    """`lab_until` leaves out later flash tests and surveys, so that a monthly report stays as it was."""
 
     def __init__(
         self,
@@ -86,8 +87,9 @@ class Screening:
             lab_sample(history.project, [r for r in self.lab_results if key is None or getattr(r, key) == label])
             for key, label in self._members
         ]
-        found = zip(self._members, self.monitoring(self.levels), _judged(flashed), strict=True)
-        self.groups = tuple(self._group(*key, monitoring, lab) for key, monitoring, lab in found)
+        surveyed = [survey_sample(history.project, own, self.levels.last, lab_until) for own in self._members.values()]
+        found = zip(self._members, self.monitoring(self.levels), _judged(flashed), _judged(surveyed), strict=True)
+        self.groups = tuple(self._group(key, label, *evidence) for (key, label), *evidence in found)
 
     def monitoring(self, levels: Levels) -> list[Evidence | None]:
         """For each group, in order."""
@@ -118,7 +120,14 @@ class Screening:
                 counted |= group.members
         return found
 
-    def _group(self, key: str | None, label: str | None, monitoring: Evidence | None, lab: Evidence | None) -> Group:
+    def _group(
+        self,
+        key: str | None,
+        label: str | None,
+        monitoring: Evidence | None,
+        lab: Evidence | None,
+        survey: Evidence | None,
+    ) -> Group:
         members, history = self._members[key, label], self.basis.history
         contrast = against_rest(self.basis, self.levels, members, monitoring.sample) if monitoring else None
         causes = self._causes.of(monitoring.sample, contrast) if monitoring else ()
@@ -126,8 +135,9 @@ class Screening:
         if rank(verdict) > rank("watch") and any(cause.state == "open" for cause in causes):
             verdict = "watch"
         decided_by = "monitoring" if monitoring else None
-        if lab and (rank(lab.judgement.reaches) >= rank(verdict) or lab.sample.n >= _DECISIVE):
-            verdict, decided_by = lab.judgement.reaches, "lab"
+        for name, direct in (("survey", survey), ("lab", lab)):  # the stronger evidence last
+            if direct and (rank(direct.judgement.reaches) >= rank(verdict) or direct.sample.n >= _DECISIVE):
+                verdict, decided_by = direct.judgement.reaches, name
         return Group(
             name=f"{_NAMES[key]} {label}" if key else WHOLE_PLANT,
             verdict=verdict,
@@ -138,6 +148,7 @@ class Screening:
             reason=None if decided_by else self._why_not(members),
             monitoring=monitoring,
             lab=lab,
+            survey=survey,
             against_rest=contrast,
             other_causes=causes,
             members=members,

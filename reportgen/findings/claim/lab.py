@@ -1,4 +1,4 @@
-"""Flash tests, each against the floor on its own date."""
+"""Modules measured directly, in a laboratory or by a field survey, against the floor on the day of the test."""
 
 from datetime import date, timedelta
 
@@ -7,6 +7,8 @@ import numpy as np
 from reportgen.findings.claim.samples import Sample, sample_of
 from reportgen.project.model import Project
 from reportgen.project.records import LabResult
+from reportgen.stats.arrays import Mask
+from reportgen.stats.survey import Design, mean_of
 
 _RECENT = timedelta(days=731)
 
@@ -26,3 +28,22 @@ def lab_sample(project: Project, results: list[LabResult]) -> Sample | None:
     floors = np.array([project.warranty_floor(result.module, result.date) for result in results], float)
     tolerance = float(np.mean([module.warranty.tolerance for module in modules if module.warranty]))
     return sample_of("lab", levels - floors, float(floors.mean()), tolerance, project.settings.claim.lab_uncertainty)
+
+
+def survey_sample(project: Project, members: Mask, today: date, until: date | None = None) -> Sample | None:
+    """For the group that is just the units which the survey was drawn from."""
+    survey, rows = project.settings.survey, project.survey
+    if not (survey and rows and today - _RECENT <= survey.date <= (until or date.max)):
+        return None
+    if [survey.covers(unit) for unit in project.units] != members.tolist():
+        return None
+    name = project.units[int(members.argmax())].module
+    if not ((floor := project.warranty_floor(name, survey.date)) and (warranty := project.modules[name].warranty)):
+        return None
+    site, stratum, cluster = np.array([(row.site, row.stratum, row.cluster) for row in rows]).T
+    values, weight, initial = np.array([(row.value, row.weight, row.initial or np.inf) for row in rows]).T
+    mean = mean_of(Design(site, stratum, cluster, weight, initial, np.full(len(rows), np.inf)), values)
+    error = mean.estimate - floor, mean.se, mean.df
+    return sample_of(
+        "survey", values - floor, floor, warranty.tolerance, survey.uncertainty, clusters=cluster, error=error
+    )

@@ -160,6 +160,9 @@ def _cautions(history: History, screening: Screening, deadline: date | None) -> 
         yield Notice("small_sample", f"The sample has {sample.n} members, where {ADVISED_SAMPLE} or more are advised.")
     if lead.monitoring and (months := int((screening.levels.by_month[:, lead.members] > 0).any(axis=1).sum())) < 9:
         yield Notice("part_year", f"The level rests on {count(months, 'month')} of the year, so season may bias it.")
+    if history.project.survey and not any(group.survey for group in screening.groups):
+        message = "The survey was left out: it is over two years old, not under warranty, or not of one whole group."
+        yield Notice("survey_unused", message)
     if unused := len({result.serial for result in history.project.lab}) - len(screening.lab_results):
         message = (
             f"The flash tests of {count(unused, 'module')} were left out: over two years old, or not under warranty."

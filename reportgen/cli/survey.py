@@ -1,0 +1,175 @@
+"""reportgen survey plan, analyze and power"""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from reportgen.cli.console import present, warn, working
+from reportgen.cli.options import Json, OptionalFormats, Out
+from reportgen.errors import InputError
+
+survey = typer.Typer(
+    no_args_is_help=True, rich_markup_mode=None, help="Plan a field survey, analyse it, or find its power."
+)
+Name = Annotated[str | None, typer.Option(help="For the title and the file names. Default: the file's.")]
+Simulated = Annotated[bool, typer.Option("--simulated", help="Mark the documents as made from simulated data.")]
+Seed = Annotated[int, typer.Option(help="The same seed gives the same draw.")]
+
+
+def _column(meaning: str) -> Any:
+    return typer.Option(metavar="COL", help=meaning)
+
+
+def _list(meaning: str) -> Any:
+    return typer.Option(metavar="A,B", help=meaning)
+
+
+def _validated(model: Any, **keys: Any) -> Any:
+    """Options that were left out keep the model's defaults, and its tuples are given as text with commas."""
+    from reportgen.project.section import validate
+
+    given = {key: value for key, value in keys.items() if value is not None}
+    for key in [key for key in given if isinstance(model.model_fields[key].default, tuple)]:
+        parts = [part.strip() for part in given[key].split(",")]
+        given[key] = (
+            dict(part.rpartition("=")[::2] for part in parts) if key == "sizes" and "=" in given[key] else parts
+        )
+    return validate(model, given, "The options")
+
+
+@survey.command()
+def plan(
+    inventory: Annotated[Path | None, typer.Argument(metavar="INVENTORY", help="A row for each module.")] = None,
+    stratum: Annotated[str | None, _column("The category, or the measurement, that gives the strata.")] = None,
+    thresholds: Annotated[str | None, _list("Where a measurement divides the strata.")] = None,
+    initial: Annotated[Path | None, typer.Option(metavar="FILE", help="The initial sheet, filled in.")] = None,
+    initial_size: Annotated[
+        int | None, typer.Option(help="Modules in each site's initial sample. Default: 400.")
+    ] = None,
+    sizes: Annotated[
+        str | None, _list("Modules for each stratum, commonest first, or as name=80. Default: 80,40.")
+    ] = None,
+    cluster_size: Annotated[int | None, typer.Option(help="An anchor and its neighbours. Default: 5.")] = None,
+    factors: Annotated[str | None, _list("Site factors, for a nearly orthogonal design.")] = None,
+    sites: Annotated[int | None, typer.Option(help="How many sites, for a design without an inventory.")] = None,
+    seed: Seed = 0,
+    name: Name = None,
+    simulated: Simulated = False,
+    as_json: Json = False,
+    formats: Annotated[
+        str, typer.Option("--format", metavar="LIST", help="Any of pdf, html, json, csv and xlsx.")
+    ] = "csv,pdf",
+    out: Out = Path("reports"),
+) -> None:
+    """Draw the initial sample and the panel, and write the field sheet."""
+    from reportgen.documents.survey.editions import PlanEdition
+    from reportgen.findings.survey.plan import Request, plan_survey
+
+    keys = {
+        "initial_size": initial_size,
+        "sizes": sizes,
+        "cluster_size": cluster_size,
+        "factors": factors,
+        "sites": sites,
+    }
+    result = plan_survey(
+        inventory, initial, _validated(Request, stratum=stratum, thresholds=thresholds, seed=seed, **keys)
+    )
+    warn(result.warnings)
+    present(
+        PlanEdition(result, name or (inventory.name.split(".")[0] if inventory else "Sites"), simulated),
+        as_json,
+        formats,
+        out,
+    )
+
+
+@survey.command()
+def analyze(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="The field sheet, filled in.")],
+    value: Annotated[str, _column("The measurement.")] = "value",
+    stratum: Annotated[str | None, _column("Default, here and below: a column of that name, if any.")] = None,
+    cluster: Annotated[str | None, _column("Neighbours that were drawn together.")] = None,
+    weight: Annotated[str | None, _column("The modules that a row stands for.")] = None,
+    shares: Annotated[str | None, typer.Option(help="In place of weights: good=0.7,cracked=0.3, or a table.")] = None,
+    initial: Annotated[
+        str | None, typer.Option(metavar="FILE", help="In place of weights: the initial sample.")
+    ] = None,
+    initial_size: Annotated[int | None, typer.Option(help="The sample from which the weights were estimated.")] = None,
+    site: Annotated[str | None, _column("The site.")] = None,
+    site_size: Annotated[str | None, _column("The site's modules, to pool the sites by.")] = None,
+    factors: Annotated[str | None, _list("Columns that are constant within each site.")] = None,
+    covariates: Annotated[str | None, _list("Columns that vary from module to module.")] = None,
+    visit: Annotated[str | None, _column("The visit, for repeated measurements.")] = None,
+    correction: Annotated[str, typer.Option(help="For several visits: sidak or bonferroni.")] = "sidak",
+    module_id: Annotated[
+        str | None, typer.Option("--module", metavar="COL", help="The module, if its cells are rows.")
+    ] = None,
+    defect: Annotated[str | None, _column("Yes and no, or the names of defects.")] = None,
+    fpc: Annotated[str | None, _column("The stratum's clusters in all, if the sample is much of them.")] = None,
+    name: Name = None,
+    simulated: Simulated = False,
+    as_json: Json = False,
+    formats: OptionalFormats = None,
+    out: Out = Path("reports"),
+) -> None:
+    """Estimate the population's mean, effects, changes and defect rates from a stratified cluster sample."""
+    from reportgen.documents.survey.editions import AnalysisEdition
+    from reportgen.findings.survey.analysis import analyse_survey
+    from reportgen.project.survey import SurveyColumns
+
+    if correction not in ("sidak", "bonferroni"):
+        raise InputError(f'--correction "{correction}": choose sidak or bonferroni.')
+    options = locals()
+    result = analyse_survey(
+        file, _validated(SurveyColumns, **{key: options[key] for key in SurveyColumns.model_fields}), correction
+    )
+    warn(result.warnings)
+    present(AnalysisEdition(result, name or file.name.split(".")[0], simulated), as_json, formats, out)
+
+
+@survey.command()
+def power(
+    effect: Annotated[
+        float | None, typer.Option(help="The shift to find, in the measurement's unit. Default: 1.")
+    ] = None,
+    sd: Annotated[str | None, _list("The modules' standard deviation, or each stratum's. Default: 1.")] = None,
+    n: Annotated[int | None, typer.Option("--n", help="Modules, for the simple t-test. Default: 16.")] = None,
+    alpha: Annotated[float | None, typer.Option(help="Default: 0.05.")] = None,
+    power: Annotated[float | None, typer.Option(help="The power to find the sample for. Default: 0.95.")] = None,
+    sizes: Annotated[str | None, _list("Modules for each stratum. This chooses the cluster design.")] = None,
+    shares: Annotated[str | None, _list("The strata's shares of the population. Default: as the sizes.")] = None,
+    means: Annotated[str | None, _list("How the strata's means differ.")] = None,
+    sites: Annotated[
+        int | None, typer.Option(help="With two or more, a site factor is tested in place of the mean.")
+    ] = None,
+    factors: Annotated[int | None, typer.Option(help="How many site factors there are.")] = None,
+    cluster_size: Annotated[int | None, typer.Option(help="Default: 5.")] = None,
+    cluster_sd: Annotated[float | None, typer.Option(help="Of the effect that a cluster shares.")] = None,
+    cluster_chance: Annotated[
+        float | None, typer.Option(help="The share of clusters that have one. Default: 1.")
+    ] = None,
+    initial_size: Annotated[int | None, typer.Option(help="If the shares are to be estimated from a sample.")] = None,
+    visits: Annotated[int | None, typer.Option(help="The effect counts as found at any of them.")] = None,
+    serial: Annotated[float | None, typer.Option(help="A module's correlation from visit to visit.")] = None,
+    errors: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw the errors from past measurements.")] = None,
+    value: Annotated[str, _column("Of that file.")] = "value",
+    stratum: Annotated[str | None, _column("Of that file.")] = None,
+    runs: Annotated[int | None, typer.Option(help="Simulated surveys. Default: 6000.")] = None,
+    seed: Seed = 0,
+    as_json: Json = False,
+    formats: Annotated[
+        str | None, typer.Option("--format", metavar="LIST", help="Also write the curve, such as pdf.")
+    ] = None,
+    out: Out = Path("reports"),
+) -> None:
+    """Give a test's size and power, and the sample that it needs."""
+    from reportgen.documents.survey.editions import PowerEdition
+    from reportgen.findings.survey.power import Question, power_of, read_past
+
+    options = locals()
+    question = _validated(Question, **{key: options[key] for key in Question.model_fields})
+    with working("Simulating"):
+        result = power_of(question, read_past(errors, value, stratum, max(len(question.sizes), 1)) if errors else None)
+    present(PowerEdition(result), as_json, formats, out, default=())

@@ -1,0 +1,200 @@
+"""A survey's plan, analysis and power in every format."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from datetime import date
+from itertools import groupby
+from typing import TYPE_CHECKING, Any
+
+from reportgen.documents.edition import Edition, slug
+from reportgen.documents.numbers import number, p_equals, percent, signed
+from reportgen.documents.tables import Table
+from reportgen.errors import count
+from reportgen.findings.survey.analysis import Analysis
+from reportgen.findings.survey.plan import Plan, Stop
+from reportgen.findings.survey.power import Power
+
+if TYPE_CHECKING:
+    from reportgen.documents.html import Document
+
+_UNDATED = date(2000, 1, 1)  # these inputs hold no date, and a document never holds the clock's
+
+
+class _SurveyEdition(Edition):
+    dated = _UNDATED
+
+    def __init__(self, name: str, ending: str, kind: str, simulated: bool) -> None:
+        self.name, self.simulated = name, simulated
+        self.stem, self.title = f"{slug(name)}-{ending}", f"{name}: {kind}"
+
+    def _document(self, template: str, **context: Any) -> "Document":
+        from reportgen.documents.html import Document
+        from reportgen.documents.look import plain_look
+
+        return Document(
+            template, self.title, self.dated, plain_look(), context | {"name": self.name, "simulated": self.simulated}
+        )
+
+    @staticmethod
+    def _draw(painter: str, *data: Any, height: float, alt: str) -> Any:
+        from reportgen.documents.figures import survey
+        from reportgen.documents.figures.canvas import draw
+        from reportgen.documents.look import plain_look
+
+        return draw(getattr(survey, painter), plain_look().palette, *data, height=height, alt=alt)
+
+
+class PlanEdition(_SurveyEdition):
+    def __init__(self, plan: Plan, name: str, simulated: bool = False) -> None:
+        super().__init__(
+            name,
+            "field-sheet" if plan.panel else "initial-sheet" if plan.initial else "design",
+            "survey plan",
+            simulated,
+        )
+        self.plan, self.stops = plan, plan.panel or plan.initial
+
+    def data(self) -> Any:
+        return self.plan
+
+    def text(self) -> str:
+        plan = self.plan
+        lines = [
+            f"{' '.join(filter(None, (s.site, s.name)))}: {percent(100 * s.share)} of the modules, {count(s.clusters, 'cluster')}"
+            for s in plan.strata
+        ]
+        if plan.panel:
+            lines.append(
+                f"Measure {count(len(plan.panel), 'module')}, fill in the sheet's value column, and run survey analyze on it."
+            )
+        elif plan.initial:
+            lines.append(
+                f"Measure {count(len(plan.initial), 'module')}, then plan again with --initial SHEET and --stratum COL."
+            )
+        return "\n".join(
+            lines
+            + [
+                f"{site}: {', '.join(f'{key} {signed(level, 0)}' for key, level in row.items())}"
+                for site, row in plan.design.items()
+            ]
+        )
+
+    def sheets(self) -> Mapping[str, Table]:
+        plan = self.plan
+        tables = {
+            "Field sheet": _field_sheet(plan.panel),
+            "Initial sample": _field_sheet(plan.initial),
+            "Design": Table.of({"site": site} | row for site, row in plan.design.items()),
+        }
+        return {name: table for name, table in tables.items() if table.rows}
+
+    def csv_tables(self) -> Mapping[str, Table]:
+        return {f"-{slug(name)}" if place else "": table for place, (name, table) in enumerate(self.sheets().items())}
+
+    def make_document(self) -> "Document":
+        sites = [list(stops) for _, stops in groupby(self.stops, key=lambda stop: stop.site)]
+        maps = [
+            self._draw("field_map", self.plan.inventory, stops, height=105, alt=f"Map {n + 1}")
+            for n, stops in enumerate(sites)
+        ]
+        return self._document("survey/plan.html", plan=self.plan, sites=list(zip(sites, maps, strict=True)))
+
+
+def _field_sheet(stops: Sequence[Stop]) -> Table:
+    keys = [key for key in Stop.__annotations__ if key != "place" and any(getattr(stop, key) for stop in stops)]
+    rows = [
+        [order, *(getattr(stop, key) for key in keys), None, None, None] for order, stop in enumerate(stops, start=1)
+    ]
+    return Table(["order", *keys, "value", "defect", "note"], rows)
+
+
+class AnalysisEdition(_SurveyEdition):
+    def __init__(self, result: Analysis, name: str, simulated: bool = False) -> None:
+        super().__init__(name, "survey", "survey report", simulated)
+        self.result, se = result, result.mean.se
+        self.decimals = min(max(1 - math.floor(math.log10(se)), 0), 6) if se else 2
+
+    def data(self) -> Any:
+        return self.result
+
+    @property
+    def sentence(self) -> str:
+        mean, low, high = (number(getattr(self.result.mean, key), self.decimals) for key in ("estimate", "low", "high"))
+        return f"The population's mean {self.result.value} is {mean} (95% interval {low} to {high})."
+
+    def text(self) -> str:
+        result = self.result
+        lines = [self.sentence, f"{count(result.n, 'module')} in {count(result.clusters, 'cluster')}."]
+        lines += [
+            f"{term.name}: {term.estimate:.4g} ± {term.se:.2g} ({p_equals(term.p)})"
+            for term in (*result.terms, *result.changes)
+        ]
+        rates = ((r, *(percent(100 * part) for part in (r.rate, r.low, r.high))) for r in result.defects)
+        return "\n".join(
+            lines
+            + [f"{r.defect} {r.visit}: {rate} ({low} to {high})".replace(" :", ":") for r, rate, low, high in rates]
+        )
+
+    def sheets(self) -> Mapping[str, Table]:
+        result = self.result
+        means = [("all", "", result.mean)] + [
+            (key, part.name, part.mean) for key in ("sites", "strata", "visits") for part in getattr(result, key)
+        ]
+        tables = {
+            "Means": Table.of({"by": key, "name": name} | vars(mean) for key, name, mean in means),
+            "Terms": Table.of({"name": term.name} | vars(term) for term in (*result.terms, *result.changes)),
+            "Defects": Table.of(
+                replace(rate, paper=tuple(round(end, 6) for end in rate.paper)) for rate in result.defects
+            ),  # type: ignore[arg-type]
+        }
+        return {name: table for name, table in tables.items() if table.rows}
+
+    def make_document(self) -> "Document":
+        figures = {
+            "distribution": self._draw(
+                "distributions", self.result, height=56, alt="Distribution and normal quantile plot"
+            )
+        }
+        if self.result.visits:
+            figures["visits"] = self._draw("by_visit", self.result, height=40, alt="The mean at each visit")
+        return self._document(
+            "survey/report.html", result=self.result, figures=figures, sentence=self.sentence, decimals=self.decimals
+        )
+
+
+class PowerEdition(_SurveyEdition):
+    def __init__(self, result: Power) -> None:
+        super().__init__("Survey", "power", "size and power", simulated=False)
+        self.result = result
+
+    def data(self) -> Any:
+        return self.result
+
+    def text(self) -> str:
+        result = self.result
+        lines = [
+            f"With {count(result.n, 'module')}, an effect of {result.effect:g} is found {percent(100 * result.power)} of the time."
+        ]
+        lines.append(f"With no effect, one is claimed {percent(100 * result.size)} of the time.")
+        split = f" ({', '.join(map(str, result.needed_by_stratum))})" if result.needed_by_stratum else ""
+        needs = (
+            f"needs {count(result.needed, 'module')}{split}"
+            if result.needed
+            else "is out of reach: enlarge the initial sample or the effect"
+        )
+        lines.append(f"A power of {percent(100 * result.target, 0)} {needs}.")
+        if result.other_tests:
+            lines.append(f"The clustered modules are worth {number(result.equivalent_size, 0)} independent ones.")
+            lines.append(
+                f"A test that ignores the clusters claims an effect {percent(100 * result.other_tests['ignoring_clusters']['size'])} of the time."
+            )
+        return "\n".join(lines)
+
+    def sheets(self) -> Mapping[str, Table]:
+        points = zip(self.result.curve_at.tolist(), self.result.curve.tolist(), strict=True)
+        return {"Power": Table(["modules" if self.result.design == "simple" else "effect", "power"], list(points))}
+
+    def make_document(self) -> "Document":
+        plot = self._draw("power_curve", self.result, height=70, alt="Power curve")
+        return self._document("survey/power.html", result=self.result, plot=plot, lines=self.text().split("\n"))

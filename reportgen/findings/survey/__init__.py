@@ -1,0 +1,1 @@
+"""Field surveys: planning a stratified cluster sample, analysing it, and its power."""

@@ -1,0 +1,170 @@
+"""Drawing a survey: the initial random sample, and the panel of anchors with their neighbours."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+from pydantic import Field
+
+from reportgen.errors import InputError, Notice, count
+from reportgen.ingest.inventory import Inventory, read_inventory, read_strata
+from reportgen.ingest.sheet import read_sheet
+from reportgen.project.section import Section
+from reportgen.stats.arrays import Ints
+from reportgen.stats.site_design import nearly_orthogonal
+
+
+class Request(Section):
+    """`sizes` are modules for each stratum: by name, or from the commonest down, with the last for all the rest."""
+
+    stratum: str | None = None
+    thresholds: tuple[float, ...] = ()
+    initial_size: int = Field(400, ge=2)
+    sizes: tuple[int, ...] | dict[str, int] = (80, 40)
+    cluster_size: int = Field(5, ge=1, le=100)
+    seed: int = Field(0, ge=0)
+    factors: tuple[str, ...] = ()
+    sites: int | None = Field(None, ge=2, le=60)
+
+
+@dataclass(frozen=True)
+class Stop:
+    """A line of a field sheet. Neighbours count in their anchor's stratum. The weights of a site sum to its modules."""
+
+    site: str
+    row: str
+    position: str
+    id: str
+    stratum: str | None = None
+    cluster: int | None = None
+    anchor: bool | None = None
+    weight: float | None = None
+    initial_size: int | None = None  # if the shares were estimated
+    place: int = field(default=0, metadata={"json": False})
+
+
+@dataclass(frozen=True)
+class Stratum:
+    site: str
+    name: str
+    share: float
+    clusters: int
+    modules: int
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`panel` is empty until the strata are known. `design` gives each site's level, −1 or 1, of each factor."""
+
+    schema: int
+    seed: int
+    modules: int
+    initial: tuple[Stop, ...]
+    panel: tuple[Stop, ...]
+    strata: tuple[Stratum, ...]
+    design: dict[str, dict[str, int]]
+    warnings: tuple[Notice, ...]
+    inventory: Inventory | None = field(metadata={"json": False})
+
+
+def plan_survey(path: Path | None, measured: Path | None, request: Request) -> Plan:
+    """`measured` is the initial sample's sheet, filled in, where the inventory does not give the strata."""
+    if path is None:
+        if not (request.sites and request.factors):
+            raise InputError("Give a module inventory, or --sites with --factors for a design alone.")
+        return Plan(
+            1, request.seed, 0, (), (), (), _design([f"Site {n + 1}" for n in range(request.sites)], request), (), None
+        )
+    inventory, rng = read_inventory(path), np.random.default_rng(request.seed)
+    if (measured or request.thresholds) and not request.stratum:
+        raise InputError("Name the column that gives the strata with --stratum.")
+    sheet = read_sheet(measured, ("id", request.stratum or "")) if measured else inventory.sheet
+    strata = read_strata(inventory, sheet, request.stratum, request.thresholds) if request.stratum else None
+    sites, initial = np.array(inventory.sites), []
+    drawer = _Drawer(inventory, request)
+    for site in dict.fromkeys(inventory.sites):
+        shuffled = rng.permutation(np.flatnonzero(sites == site))
+        initial += sorted(shuffled[: request.initial_size].tolist())
+        if strata:
+            drawer.draw(site, shuffled, strata)
+    return Plan(
+        schema=1,
+        seed=request.seed,
+        modules=len(sites),
+        initial=() if measured else tuple(drawer.stop(n, stratum=strata[n] if strata else None) for n in initial),
+        panel=tuple(sorted(drawer.panel, key=lambda stop: stop.place)),
+        strata=tuple(drawer.strata),
+        design=_design(list(dict.fromkeys(inventory.sites)), request),
+        warnings=tuple(drawer.notices),
+        inventory=inventory,
+    )
+
+
+class _Drawer:
+    """Each row is cut once into runs of neighbours, so that every module is as likely to be drawn with its anchor."""
+
+    def __init__(self, inventory: Inventory, request: Request) -> None:
+        self._inventory, self._request = inventory, request
+        _, starts, lengths = np.unique(inventory.line, return_index=True, return_counts=True)
+        runs, line = np.maximum(np.round(lengths / request.cluster_size), 1).astype(int), inventory.line
+        self._run = (runs.cumsum() - runs)[line] + (np.arange(len(line)) - starts[line]) * runs[line] // lengths[line]
+        self.panel: list[Stop] = []
+        self.strata: list[Stratum] = []
+        self.notices: list[Notice] = []
+
+    def stop(self, n: int, **keys: object) -> Stop:
+        own = self._inventory
+        return Stop(own.sites[n], own.rows[n], own.positions[n], own.ids[n], place=n, **keys)  # type: ignore[arg-type]
+
+    def draw(self, site: str, shuffled: Ints, strata: Sequence[str | None]) -> None:
+        classed = [n for n in shuffled.tolist() if strata[n]]
+        tally, at = Counter(str(strata[n]) for n in classed), f' at site "{site}"' * bool(site)
+        if not 0 < len(tally) <= 20:
+            raise InputError(
+                f"The column gives {len(tally)} strata{at}. Give it up to 20 categories, or add --thresholds."
+            )
+        sizes, taken = _sizes([name for name, _ in tally.most_common()], self._request.sizes), set()
+        for name, _ in reversed(tally.most_common()):  # the rarest has the least choice
+            wanted, anchors = max(round(sizes[name] / self._request.cluster_size), 2), []
+            for n in classed:
+                if strata[n] == name and self._run[n] not in taken and len(anchors) < wanted:
+                    anchors.append(n)
+                    taken.add(self._run[n])
+            if len(anchors) < 2:
+                raise InputError(
+                    f'Stratum "{name}"{at} gives under two clusters. Merge it with a like one, or class more modules.'
+                )
+            if len(anchors) < wanted:
+                message = f'Stratum "{name}"{at} gives only {count(len(anchors), "cluster")} of the {wanted} asked for.'
+                self.notices.append(Notice("small_stratum", message))
+            share, before = tally[name] / len(classed), len(self.panel)
+            for anchor in anchors:
+                members = np.flatnonzero(self._run == self._run[anchor]).tolist()
+                common = {"stratum": name, "cluster": int(self._run[anchor]) + 1}
+                weight = share * len(shuffled) / len(anchors) / len(members)
+                initial = len(classed) if len(classed) < len(shuffled) else None
+                self.panel += [
+                    self.stop(n, **common, anchor=n == anchor, weight=weight, initial_size=initial) for n in members
+                ]
+            self.strata.append(Stratum(site, name, share, len(anchors), len(self.panel) - before))
+
+
+def _sizes(names: Sequence[str], sizes: Sequence[int] | Mapping[str, int]) -> Mapping[str, int]:
+    if not isinstance(sizes, Mapping):
+        return {name: sizes[min(place, len(sizes) - 1)] for place, name in enumerate(names)}
+    for name in (name for name in names if name not in sizes):
+        raise InputError(f'--sizes gives none for the stratum "{name}". Add it.')
+    return sizes
+
+
+def _design(sites: Sequence[str], request: Request) -> dict[str, dict[str, int]]:
+    if not request.factors:
+        return {}
+    if len(request.factors) >= len(sites):
+        raise InputError(
+            f"{count(len(sites), 'site')} can carry at most {len(sites) - 1} factors. Leave some out, or add sites."
+        )
+    levels = nearly_orthogonal(len(sites), len(request.factors), request.seed).astype(int).tolist()
+    return {site: dict(zip(request.factors, row, strict=True)) for site, row in zip(sites, levels, strict=True)}
