@@ -85,10 +85,11 @@ def verify(dossier: str | PathLike[str], project: Project | None = None) -> Veri
 
 
 def render(result: Health | Claim, format: str = "pdf") -> bytes:
-    """One file's content: "pdf", "html", "json", "csv" (the table of units) or "xlsx"."""
+    """One file's content: "pdf", "html", "json", "csv" (the main table), "xlsx" or, for health, "explorer"."""
     from reportgen.documents.edition import known_formats
 
-    return next(iter(_edition(result).files(known_formats([format])[0]).values()))
+    edition = _edition(result)
+    return next(iter(edition.files(known_formats([format], edition.formats)[0]).values()))
 
 
 def write_report(
@@ -98,7 +99,8 @@ def write_report(
     from reportgen.delivery.folder import write_edition
     from reportgen.documents.edition import known_formats
 
-    return write_edition(_edition(result), known_formats(formats), Path(folder))
+    edition = _edition(result)
+    return write_edition(edition, known_formats(formats, edition.formats), Path(folder))
 
 
 def _edition(result: Health | Claim) -> Edition:

@@ -71,5 +71,5 @@ def run(part: float) -> None:
     middle = time.perf_counter()
     np.random.default_rng(0).standard_normal(6_000_000)
     print(
-        f"\n6,000 surveys take {middle - start:.2f} s: {(middle - start) / (time.perf_counter() - middle):.1f} times the drawing of their errors."
+        f"\n6,000 surveys take {middle - start:.2f} s: {(middle - start) / (time.perf_counter() - middle):.1f} times a bare draw."
     )

@@ -28,7 +28,7 @@ def present(
     from reportgen.delivery.folder import write_edition
     from reportgen.documents.edition import known_formats
 
-    wanted = known_formats(formats) if formats is not None else () if as_json else default
+    wanted = known_formats(formats, edition.formats) if formats is not None else () if as_json else default
     with working("Writing"):
         paths = write_edition(edition, wanted, out)
     if as_json:

@@ -31,7 +31,7 @@ def demo(out: Out = Path("reportgen-demo")) -> None:
     )
     with working("Simulating four years of a plant"):
         project = simulate(spec, out / "simulated-plant")
-    report(project, out=out)
+    report(project, formats="pdf,html,json,explorer", out=out)
     claim(project, out=out)
 
     inputs, farm = project.parent, extras.FARM

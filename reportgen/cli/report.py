@@ -6,7 +6,7 @@ from typing import Annotated
 
 import reportgen
 from reportgen.cli.console import present, warn, working
-from reportgen.cli.options import Formats, Month, NoCache, Out, ProjectFile, day_option
+from reportgen.cli.options import Month, NoCache, Out, ProjectFile, day_option
 
 
 def report(
@@ -15,7 +15,9 @@ def report(
     first: Annotated[date | None, day_option("--from", "The first day of a range, in place of a month.")] = None,
     last: Annotated[date | None, day_option("--to", "The last day of the range.")] = None,
     day: Annotated[date | None, day_option("--day", "The clear-sky day to show. Default: the clearest.")] = None,
-    formats: Formats = reportgen.DEFAULT_FORMATS,
+    formats: Annotated[
+        str, typer.Option("--format", metavar="LIST", help="Any of pdf, html, json, csv, xlsx and explorer.")
+    ] = reportgen.DEFAULT_FORMATS,
     out: Out = Path("reports"),
     no_cache: NoCache = False,
 ) -> None:
@@ -25,7 +27,7 @@ def report(
     from reportgen.documents.look import look_of
 
     # A slip in the arguments or in [report] should not wait for the data to be read.
-    known_formats(formats)
+    known_formats(formats, HealthEdition.formats)
     project = reportgen.load_project(project_file)
     look_of(project)
     with working(f"Reading {project.site.name}"):

@@ -24,6 +24,7 @@ class Edition(ABC):
     stem: str
     title: str
     dated: date
+    formats: tuple[str, ...] = FORMATS
 
     @abstractmethod
     def data(self) -> Any: ...

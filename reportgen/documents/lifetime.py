@@ -9,7 +9,7 @@ from reportgen.documents.numbers import number, significant
 from reportgen.documents.tables import Table
 from reportgen.errors import count
 from reportgen.findings.lifetime import Outlook
-from reportgen.findings.plain import plain
+from reportgen.findings.plain import EXACT, plain
 
 if TYPE_CHECKING:
     from markupsafe import Markup

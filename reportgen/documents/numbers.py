@@ -80,3 +80,8 @@ def span(period: Period) -> str:
     if period.is_month:
         return month(period.first)
     return day(period.first) if period.days == 1 else f"{day(period.first)} to {day(period.last)}"
+
+
+def short(name: str, most: int = 22) -> str:
+    """A user's name, cut in the middle to fit a figure. The tables print it whole."""
+    return name if len(name) <= most else f"{name[: most // 2 - 1]}…{name[-most // 2 :]}"

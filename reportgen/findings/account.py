@@ -7,6 +7,7 @@ import numpy as np
 
 from reportgen.findings.history import History
 from reportgen.findings.period import Period
+from reportgen.performance.ledger import UnitDays
 from reportgen.project.filters import Filter
 from reportgen.stats.arrays import Ints, known, nan_median, ratio
 
@@ -121,6 +122,15 @@ def main_filter(removed: Ints) -> str | None:
     """The filter that removed the most from [..., filter] minutes."""
     totals = removed.reshape(-1, len(Filter)).sum(axis=0)
     return Filter(int(totals.argmax())).key if totals.any() else None
+
+
+def last_filter(units: UnitDays, rows: slice) -> Ints:
+    """[day, unit]: what took a day without a figure; for any other day, one more than the last filter.
+
+    The light takes most of every day, so it is the last filter that the day's readings reached.
+    """
+    last = len(Filter) - 1 - (units.removed[rows][..., ::-1] > 0).argmax(axis=-1)
+    return np.where(units.valid[rows], len(Filter), last)
 
 
 def _hours(history: History, rows: slice) -> tuple[np.ndarray, float]:

@@ -127,7 +127,10 @@ def rated(
         if plant.method == "mean_rate" and own["seasonal"]:
             start = int(np.isnan(monthly[0][n]).argmin())
             own["mean_rate"] = shape_of(monthly[0][n, start : start + length]).mean_rate.relative()
-        wanted = "year_on_year" if steps[n] and plant.method == "seasonal" else plant.method
+        # A curve too slight to count as a bend can still leave the regression with a useless interval.
+        width = {key: rate.high - rate.low for key, rate in own.items() if rate}
+        crooked = steps[n] or width.get("seasonal", 0) > max(2, 4 * width.get("year_on_year", np.inf))
+        wanted = "year_on_year" if crooked and plant.method == "seasonal" else plant.method
         method = next((key for key in (wanted, "year_on_year") if own.get(key)), None)
         headline = vars(own[method]) if method else dict.fromkeys(("rate", "low", "high"))
         parts = (

@@ -65,6 +65,7 @@ class Health:
     control_charts: tuple[ControlChart, ...]
     clear_day: ClearDay | None
     provenance: Provenance
+    every_event: tuple[Event, ...] = field(repr=False, metadata={"json": False})
     gaps: Gaps = field(repr=False, metadata={"json": False})
     history: History = field(repr=False, metadata={"json": False})
 
@@ -127,6 +128,7 @@ def health_of(history: History, period: Period, day: date | None = None) -> Heal
         control_charts=control_charts(history, period),
         clear_day=clear_day(history, period, day),
         provenance=provenance(history),
+        every_event=tuple(events),
         gaps=gaps,
         history=history,
     )

@@ -2,10 +2,11 @@
 
 import json
 import math
+from collections.abc import Hashable
 from dataclasses import fields, is_dataclass
 from datetime import date
 from functools import cache
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from pydantic import BaseModel
@@ -39,7 +40,7 @@ def plain(value: Any, digits: int | None = None) -> Any:
     if isinstance(value, BaseModel):
         return plain(dict(value), digits)
     if is_dataclass(value):
-        return {name: plain(getattr(value, name), digits) for name in _keys(type(value))}
+        return {name: plain(getattr(value, name), digits) for name in _keys(cast(Hashable, type(value)))}
     return value.isoformat() if isinstance(value, date) else value
 
 

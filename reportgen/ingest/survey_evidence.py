@@ -30,13 +30,7 @@ def survey_rows(
         raise InputError(
             f'{path}: the values are {np.median(values):.3g}% of nameplate. Check value and unit ("W" or "%") in [survey].'
         )
-    columns = (
-        values,
-        design.site,
-        design.stratum,
-        design.cluster,
-        design.weight,
-        np.where(np.isinf(design.initial), None, design.initial),
-    )  # type: ignore[call-overload]
-    rows = zip(*(column.tolist() for column in columns), strict=True)
+    columns = (values, design.site, design.stratum, design.cluster, design.weight)
+    initial = [size if np.isfinite(size) else None for size in design.initial.tolist()]
+    rows = zip(*(column.tolist() for column in columns), initial, strict=True)
     return tuple(SurveyRow(**dict(zip(SurveyRow.model_fields, row, strict=True))) for row in rows)

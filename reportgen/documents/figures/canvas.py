@@ -129,11 +129,6 @@ def shade_days(axes: Axes, first: Any, last: Any, colour: str, alpha: float = 1)
     axes.axvspan(start, end, color=colour, alpha=alpha, lw=0, zorder=0)
 
 
-def short(name: str, most: int = 22) -> str:
-    """A user's name, cut in the middle to fit a figure. The tables print it whole."""
-    return name if len(name) <= most else f"{name[: most // 2 - 1]}…{name[-most // 2 :]}"
-
-
 def _as_attributes(style: re.Match[str]) -> str:
     """WeasyPrint would also read an SVG's style attributes as those of HTML, slowly and with a warning for each."""
     declarations = [part.partition(":") for part in style[1].split(";") if part.strip()]

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.figure import Figure
 
-from reportgen.documents.figures.canvas import date_axis, focus, off_scale, short
+from reportgen.documents.figures.canvas import date_axis, focus, off_scale
 from reportgen.documents.look import Palette
+from reportgen.documents.numbers import short
 from reportgen.documents.vocabulary import level_name
 from reportgen.findings.events import Event
 from reportgen.findings.health import Health

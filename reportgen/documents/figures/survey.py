@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.figure import Figure
 from scipy.special import ndtri
 
-from reportgen.documents.figures.canvas import short
 from reportgen.documents.look import Palette
+from reportgen.documents.numbers import short
 from reportgen.findings.survey.analysis import Analysis
 from reportgen.findings.survey.plan import Stop
 from reportgen.findings.survey.power import Power

@@ -1,8 +1,5 @@
 """The units side by side: ranked, day by day, and on the ground."""
 
-from collections import Counter
-from collections.abc import Sequence
-
 import numpy as np
 from matplotlib import dates
 from matplotlib.axes import Axes
@@ -13,17 +10,15 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 from scipy.spatial import KDTree
 
-from reportgen.documents.figures.canvas import DENSE, date_axis, focus, off_scale, short
+from reportgen.documents.figures.canvas import DENSE, date_axis, focus, off_scale
+from reportgen.documents.health.layout import REACH, classes_of, ground_positions
 from reportgen.documents.look import Palette
-from reportgen.documents.numbers import power
+from reportgen.documents.numbers import short
 from reportgen.documents.vocabulary import level_name
 from reportgen.findings.health import Health
-from reportgen.findings.levels import UnitPerformance
 
 MOST_ROWS = 160  # of the heat map
 _NAMED = 24  # units; with more, the axis shows ranks
-_REACH = 8  # points either side of the plant, on the colour scale
-_METRES_PER_DEGREE = 111_200
 
 
 def ranking(figure: Figure, palette: Palette, health: Health) -> None:
@@ -33,7 +28,7 @@ def ranking(figure: Figure, palette: Palette, health: Health) -> None:
         np.arange(1, len(units) + 1),
         np.array([unit.level for unit in units], float),
     )
-    classes, base = _classes(units, len(palette.series)), float(np.median(levels))
+    classes, base = classes_of(units, len(palette.series)), float(np.median(levels))
     focus(axes, levels, [max(levels[0], base - 25), *[100] * (health.basis == "dc")])
     keys, dense = [], len(units) > DENSE
     for name, colour in zip(sorted(set(classes)), palette.series, strict=False):
@@ -111,24 +106,6 @@ def site_map(figure: Figure, palette: Palette, health: Health) -> None:
     _colour_bar(figure, axes, scale, health)
 
 
-def ground_positions(units: Sequence[UnitPerformance]) -> np.ndarray:
-    """[unit, (east, north)], in metres from the south-west corner."""
-    longitude, latitude = np.array([(unit.longitude, unit.latitude) for unit in units], float).T
-    east = ((longitude - longitude[0] + 180) % 360 - 180) * np.cos(np.radians(latitude.mean()))
-    return np.column_stack([east - east.min(), latitude - latitude.min()]) * _METRES_PER_DEGREE
-
-
-def _classes(units: Sequence[UnitPerformance], most: int) -> list[str]:
-    """Each unit's bin and capacity. Where there are too many pairs, the rarest share one colour."""
-    names = [
-        "Monitored module" if unit.kind == "module" else f"{short(unit.bin or unit.module)}, {power(unit.capacity_kw)}"
-        for unit in units
-    ]
-    tally = Counter(names)
-    common = {name for name, _ in tally.most_common(most if len(tally) <= most else most - 1)}
-    return [name if name in common else "Others" for name in names]
-
-
 def _reference(axes: Axes, palette: Palette, level: float, name: str) -> None:
     axes.axhline(level, color=palette.muted, lw=0.5)
     axes.text(1.008, level, name, transform=axes.get_yaxis_transform(), color=palette.muted, va="center")
@@ -137,7 +114,7 @@ def _reference(axes: Axes, palette: Palette, level: float, name: str) -> None:
 def _scale(palette: Palette, health: Health) -> ScalarMappable:
     centre = round(float(np.median([unit.level for unit in health.units if unit.level is not None])))
     colours = LinearSegmentedColormap.from_list("level", palette.diverging).with_extremes(bad=palette.rule)
-    return ScalarMappable(Normalize(centre - _REACH, centre + _REACH), colours)
+    return ScalarMappable(Normalize(centre - REACH, centre + REACH), colours)
 
 
 def _colour_bar(figure: Figure, axes: Axes, scale: ScalarMappable, health: Health) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-from reportgen.documents.edition import Edition, slug
+from reportgen.documents.edition import FORMATS, Edition, slug
 from reportgen.documents.health import exports
 from reportgen.documents.health.summary import summary_of
 from reportgen.documents.numbers import span
@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 
 class HealthEdition(Edition):
+    formats = (*FORMATS, "explorer")
+
     def __init__(self, health: Health) -> None:
         self.health = health
         self.summary = summary_of(health)
@@ -45,6 +47,13 @@ class HealthEdition(Edition):
     def text(self) -> str:
         health = self.health
         return f"{health.site.name}, {span(health.period)}: {STATUS[health.status]}. {self.summary.verdict}"
+
+    def files(self, form: str) -> dict[str, bytes]:
+        if form != "explorer":
+            return super().files(form)
+        from reportgen.documents.health.explorer import render_explorer
+
+        return {f"{slug(self.health.site.name)}-explorer-{self.health.period.key}.html": render_explorer(self.health)}
 
     def csv_tables(self) -> Mapping[str, Table]:
         return {"": Table.of(self.health.units), "-daily": exports.unit_days(self.health)}

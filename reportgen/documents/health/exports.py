@@ -8,6 +8,7 @@ import numpy as np
 from reportgen.documents.health.summary import Summary
 from reportgen.documents.tables import Table
 from reportgen.documents.vocabulary import STATUS
+from reportgen.findings.account import last_filter
 from reportgen.findings.health import Health
 from reportgen.findings.plain import plain
 from reportgen.project.filters import Filter
@@ -25,9 +26,7 @@ def unit_days(health: Health) -> Table:
         "hours_kept": ledger.minutes[rows] / 60,
         "field_health": ledger.field_health[rows],
     }
-    # The light takes most of every day, so a day without a figure is put down to the last filter it reached.
-    last = len(Filter) - 1 - (ledger.removed[rows][..., ::-1] > 0).argmax(axis=-1)
-    reason = np.array([*(step.key for step in Filter), None], object)[np.where(sums.valid, -1, last)]
+    reason = np.array([*(step.key for step in Filter), None], object)[last_filter(ledger, rows)]
     columns = {
         "date": np.repeat(days, len(history.ids)).tolist(),
         "id": history.ids * len(days),

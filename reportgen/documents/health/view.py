@@ -11,6 +11,7 @@ from reportgen.documents import vocabulary
 from reportgen.documents.figures import clear_day, control, degradation, trend, units
 from reportgen.documents.figures.canvas import draw
 from reportgen.documents.figures.events import event_panels
+from reportgen.documents.health.layout import ground_positions
 from reportgen.documents.health.summary import Summary
 from reportgen.documents.lifetime import lifetime_figures
 from reportgen.documents.look import Palette
@@ -107,7 +108,7 @@ def _figures(health: Health, palette: Palette) -> dict[str, Markup]:
         height = min(22 + 4.5 * len(health.units), 66)
         figures["heat_map"] = draw(units.heat_map, palette, health, height=height, alt=f"{name} by unit and day")
         if len(placed := [unit for unit in health.units if unit.latitude is not None]) > 1:
-            wide, tall = np.ptp(units.ground_positions(placed), axis=0)
+            wide, tall = np.ptp(ground_positions(placed), axis=0)
             height = float(np.clip(22 + 135 * tall / max(wide, 1), 50, 95))
             figures["site_map"] = draw(units.site_map, palette, health, height=height, alt="Map of the units")
     for chart in health.control_charts:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from datetime import date
 from itertools import groupby
 from typing import TYPE_CHECKING, Any
@@ -11,6 +10,7 @@ from reportgen.documents.edition import Edition, slug
 from reportgen.documents.numbers import number, p_equals, percent, signed
 from reportgen.documents.tables import Table
 from reportgen.errors import count
+from reportgen.findings.plain import EXACT, plain
 from reportgen.findings.survey.analysis import Analysis
 from reportgen.findings.survey.plan import Plan, Stop
 from reportgen.findings.survey.power import Power
@@ -56,7 +56,7 @@ class PlanEdition(_SurveyEdition):
         self.plan, self.stops = plan, plan.panel or plan.initial
 
     def data(self) -> Any:
-        return self.plan
+        return plain(self.plan, EXACT)
 
     def text(self) -> str:
         plan = self.plan
@@ -116,7 +116,7 @@ class AnalysisEdition(_SurveyEdition):
         self.decimals = min(max(1 - math.floor(math.log10(se)), 0), 6) if se else 2
 
     def data(self) -> Any:
-        return self.result
+        return plain(self.result, EXACT)
 
     @property
     def sentence(self) -> str:
@@ -130,11 +130,10 @@ class AnalysisEdition(_SurveyEdition):
             f"{term.name}: {term.estimate:.4g} ± {term.se:.2g} ({p_equals(term.p)})"
             for term in (*result.terms, *result.changes)
         ]
-        rates = ((r, *(percent(100 * part) for part in (r.rate, r.low, r.high))) for r in result.defects)
-        return "\n".join(
-            lines
-            + [f"{r.defect} {r.visit}: {rate} ({low} to {high})".replace(" :", ":") for r, rate, low, high in rates]
-        )
+        for row in result.defects:
+            rate, low, high = (percent(100 * part) for part in (row.rate, row.low, row.high))
+            lines.append(f"{row.defect} {row.visit}".strip() + f": {rate} ({low} to {high})")
+        return "\n".join(lines)
 
     def sheets(self) -> Mapping[str, Table]:
         result = self.result
@@ -144,9 +143,7 @@ class AnalysisEdition(_SurveyEdition):
         tables = {
             "Means": Table.of({"by": key, "name": name} | vars(mean) for key, name, mean in means),
             "Terms": Table.of({"name": term.name} | vars(term) for term in (*result.terms, *result.changes)),
-            "Defects": Table.of(
-                replace(rate, paper=tuple(round(end, 6) for end in rate.paper)) for rate in result.defects
-            ),  # type: ignore[arg-type]
+            "Defects": Table.of(result.defects),
         }
         return {name: table for name, table in tables.items() if table.rows}
 
@@ -169,7 +166,7 @@ class PowerEdition(_SurveyEdition):
         self.result = result
 
     def data(self) -> Any:
-        return self.result
+        return plain(self.result, EXACT)
 
     def text(self) -> str:
         result = self.result
@@ -186,9 +183,8 @@ class PowerEdition(_SurveyEdition):
         lines.append(f"A power of {percent(100 * result.target, 0)} {needs}.")
         if result.other_tests:
             lines.append(f"The clustered modules are worth {number(result.equivalent_size, 0)} independent ones.")
-            lines.append(
-                f"A test that ignores the clusters claims an effect {percent(100 * result.other_tests['ignoring_clusters']['size'])} of the time."
-            )
+            careless = percent(100 * result.other_tests["ignoring_clusters"]["size"])
+            lines.append(f"A test that ignores the clusters claims an effect {careless} of the time.")
         return "\n".join(lines)
 
     def sheets(self) -> Mapping[str, Table]:

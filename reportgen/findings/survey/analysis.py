@@ -141,7 +141,8 @@ def _parts(table: SurveyTable, latest: Mask, key: str, points: Floats) -> Iterat
 
 def _terms(table: SurveyTable, columns: SurveyColumns) -> tuple[list[str], Floats]:
     """Numbers enter as they are. A factor's two levels are −1 and +1, and more levels are each set against the first."""
-    sheet, names, found = table.sheet, ["Intercept"], [np.ones(len(table.rows))]
+    sheet, names = table.sheet, ["Intercept"]
+    found: list[Floats] = [np.ones(len(table.rows))]
     for name in (*columns.factors, *columns.covariates):
         levels = labels(sheet, table.rows, "", name)
         if name in columns.factors and len(np.unique(np.column_stack([table.sites.codes, levels.codes]), axis=0)) > len(

@@ -127,7 +127,8 @@ class _Drawer:
             )
         sizes, taken = _sizes([name for name, _ in tally.most_common()], self._request.sizes), set()
         for name, _ in reversed(tally.most_common()):  # the rarest has the least choice
-            wanted, anchors = max(round(sizes[name] / self._request.cluster_size), 2), []
+            wanted = max(round(sizes[name] / self._request.cluster_size), 2)
+            anchors: list[int] = []
             for n in classed:
                 if strata[n] == name and self._run[n] not in taken and len(anchors) < wanted:
                     anchors.append(n)

@@ -1,0 +1,30 @@
+// The plant as a whole, and its circuits and inverters.
+function plantView(view, place) {
+  const { first, last } = place, days = last - first + 1;
+  const [sound] = sumsBy(first, last, 1, (day, unit) => (isHealthy(day, unit) ? 0 : -1)), [all] = sumsBy(first, last, 1, () => 0);
+  const text = `These are for the units that pass the field-health filter. For all units, ${DATA.level} is ${number(all.level, 1, 100)}%.`;
+  view.append(keyFigures(sound), finding(all.level === null ? "No day in this range passed the filters." : text));
+  const series = [
+    ["All units", sumsBy(first, last, days, (day) => day - first), COLOURS.series[1]],
+    ["Sound units", sumsBy(first, last, days, (day, unit) => (isHealthy(day, unit) ? day - first : -1)), COLOURS.accent],
+  ];
+  dailyChart(view, "plant", place, series, DATA.events.filter((event) => event.unit === null));
+  view.append(note("Each point is a day; choose one to see its sky."));
+  eventTable(view, DATA.events, place);
+}
+
+function groupView(view, place) {
+  const key = place.tab, names = [...new Set(UNITS.map((unit) => unit[key]).filter((name) => name !== null))];
+  if (!names.length) return view.append(finding(`The equipment table names no ${key}.`));
+  const rowOf = new Map(names.map((name, n) => [name, n])), group = UNITS.map((unit) => rowOf.get(unit[key]) ?? -1);
+  const rows = sumsBy(place.first, place.last, names.length, (_, unit) => group[unit]).map((figures, n) => ({ id: names[n], units: 0, capacity_kw: 0, ...figures }));
+  for (const unit of UNITS.filter((each) => group[each.n] >= 0)) {
+    rows[group[unit.n]].units += 1;
+    rows[group[unit.n]].capacity_kw += unit.capacity_kw;
+  }
+  const opening = (id) => ({ tab: "units", within: `${key}:${id}`, search: "" });
+  view.append(finding(`${counted(rows.length, key)}, with all of their units. Choose one to see those.`));
+  rankedBars(view, key, rows, (id) => go(opening(id)));
+  const title = TABS[key].slice(0, -1), size = [{ key: "units", title: "Units", decimals: 0 }, { key: "capacity_kw", title: "Capacity (kW)", decimals: 0 }];
+  sortableTable(view, `${key}s`, [{ key: "id", title }, ...size, ...FIGURES], rows, (row) => address(opening(row.id)));
+}
