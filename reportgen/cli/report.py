@@ -4,6 +4,8 @@ from datetime import date
 from pathlib import Path
 from typing import Annotated
 
+import typer
+
 import reportgen
 from reportgen.cli.console import present, warn, working
 from reportgen.cli.options import Month, NoCache, Out, ProjectFile, day_option

@@ -51,7 +51,8 @@ def _data(health: Health, palette: Palette) -> dict[str, Any]:
     days, trace = history.days[rows], ledger.trace
     shown = trace.day >= days[0]
     clock = pd.to_datetime(trace.times[shown], unit="s", utc=True).tz_convert(history.project.site.timezone)
-    arrays = {name: sums[rows].astype(np.float32) for name, sums in vars(history.sums).items()} | {
+    arrays: dict[str, np.ndarray] = {name: sums[rows].astype(np.float32) for name, sums in vars(history.sums).items()}
+    arrays |= {
         "healthy": ledger.units.healthy[rows].astype(np.uint8),
         "minutes": ledger.units.minutes[rows].astype(np.uint16),
         "removed_by": last_filter(ledger.units, rows).astype(np.uint8),
