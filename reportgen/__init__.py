@@ -9,6 +9,7 @@ The heavy libraries are imported on first use.
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -43,11 +44,14 @@ __all__ = [
 DEFAULT_FORMATS = "pdf,html,json"
 
 
-def load_project(path: str | PathLike[str]) -> Project:
-    """Read and validate a project file and its equipment tables. The data is read later, by `analyse`."""
+def load_project(path: str | PathLike[str], *, cache: bool = True) -> Project:
+    """Read and validate a project file and its equipment tables. The data is read later, by `analyse`.
+
+    With `cache`, what is read is stored, so that a later analysis reads only new or changed files.
+    """
     from reportgen.ingest import project_file
 
-    return project_file.load_project(Path(path))
+    return replace(project_file.load_project(Path(path)), cache=cache)
 
 
 def analyse(

@@ -25,6 +25,24 @@ class PdfUnavailableError(RenderError):
     """This machine lacks the system libraries that PDF output needs."""
 
 
+class DeliveryError(ReportgenError):
+    """The files were written, but the report has not reached everyone."""
+
+    exit_code = 3
+
+
+def explained(error: Exception) -> str:
+    """Any failure, in words."""
+    if isinstance(error, ReportgenError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "The machine ran out of memory."
+    return (
+        f"reportgen failed in a way that it should not ({type(error).__name__}: {error}). "
+        "Run it again with REPORTGEN_DEBUG=1, and send the output with a bug report."
+    )
+
+
 @dataclass(frozen=True)
 class Notice:
     """A warning: something the reader should know, which does not stop the run."""

@@ -12,14 +12,16 @@ from reportgen.cli.claim import claim, verify
 from reportgen.cli.console import tell
 from reportgen.cli.degradation import degradation
 from reportgen.cli.demo import demo
+from reportgen.cli.fleet import fleet
 from reportgen.cli.lifetime import flux, lifetime
 from reportgen.cli.report import report
 from reportgen.cli.setup import check, init
 from reportgen.cli.simulate import simulate
 from reportgen.cli.survey import survey
+from reportgen.errors import explained
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
-for command in (demo, init, check, report, claim, verify, degradation, lifetime, flux, simulate):
+for command in (demo, init, check, report, claim, verify, fleet, degradation, lifetime, flux, simulate):
     app.command()(command)
 app.add_typer(survey, name="survey")
 
@@ -46,17 +48,8 @@ def main(arguments: list[str] | None = None) -> None:
             stream.reconfigure(errors="replace")  # cron's locale may lack a letter of the site's name
     try:
         app(arguments, prog_name="reportgen")
-    except ReportgenError as error:
-        tell(f"Error: {error}")
-        sys.exit(error.exit_code)
-    except MemoryError:
-        tell("Error: the machine ran out of memory.")
-        sys.exit(1)
     except Exception as error:
-        if os.environ.get("REPORTGEN_DEBUG"):
+        if os.environ.get("REPORTGEN_DEBUG") and not isinstance(error, ReportgenError | MemoryError):
             raise
-        tell(
-            f"Error: reportgen failed in a way that it should not ({type(error).__name__}: {error}). "
-            "Run it again with REPORTGEN_DEBUG=1, and send the output with a bug report."
-        )
-        sys.exit(1)
+        tell(f"Error: {explained(error)}")
+        sys.exit(error.exit_code if isinstance(error, ReportgenError) else 1)

@@ -6,8 +6,9 @@ from typing import Annotated
 import typer
 
 import reportgen
-from reportgen.cli.console import present, warn, working
-from reportgen.cli.options import Formats, Month, NoCache, Out, ProjectFile
+from reportgen.cli import options
+from reportgen.cli.console import present, unattended, warn, working
+from reportgen.cli.sending import check_mail, post, sending
 
 _MEANING = (
     "This shows that the dossier's figures follow from {}. It does not show that the sensors were right, that the "
@@ -16,24 +17,41 @@ _MEANING = (
 
 
 def claim(
-    project_file: ProjectFile,
-    month: Month = None,
-    formats: Formats = reportgen.DEFAULT_FORMATS,
-    out: Out = Path("reports"),
-    no_cache: NoCache = False,
+    project_file: options.ProjectFile,
+    month: options.Month = None,
+    formats: options.Formats = reportgen.DEFAULT_FORMATS,
+    out: options.Out = Path("reports"),
+    no_cache: options.NoCache = False,
+    send: options.Send = False,
+    dry_run: options.DryRun = False,
+    resend: options.Resend = False,
+    log_file: options.LogFile = None,
+    quiet: options.Quiet = False,
 ) -> None:
     """Write the pre-warranty-claim dossier, on the 12 months up to a month."""
     from reportgen.documents.claim.edition import ClaimEdition
     from reportgen.documents.edition import known_formats
     from reportgen.documents.look import look_of
+    from reportgen.findings.history import read_history
+    from reportgen.findings.lateness import missing_from
+    from reportgen.findings.period import last_month
 
-    known_formats(formats)
-    project = reportgen.load_project(project_file)
-    look_of(project)
-    with working(f"Reading {project.site.name}"):
-        result = reportgen.assess_claim(project, month)
-    warn(result.warnings)
-    present(ClaimEdition(result), False, formats, out)
+    with unattended(log_file, quiet):
+        known_formats(formats)
+        how, project = sending(send, dry_run, resend), reportgen.load_project(project_file, cache=not no_cache)
+        look_of(project)
+        if how:
+            check_mail(project, how)
+            month = last_month(project) if month is None else month
+        with working(f"Reading {project.site.name}"):
+            result = reportgen.assess_claim(project, month)
+        warn(result.warnings)
+        present(edition := ClaimEdition(result), False, formats + ",pdf" * send, out)
+        if how:
+            from reportgen.documents.letter import claim_letter
+
+            letter = claim_letter(edition, missing_from(*read_history(project, result.period)))
+            post(project, letter, out / f"{edition.stem}.pdf", how, dossier=True)
 
 
 def verify(

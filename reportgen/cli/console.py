@@ -1,24 +1,39 @@
-"""Results go to standard output; progress and warnings go to standard error."""
+"""Results go to standard output; progress and warnings go to standard error; all but progress go to the log file."""
 
+import logging
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from reportgen.errors import Notice
+from reportgen.errors import InputError, Notice, ReportgenError
+from reportgen.journal import log, watcher
 
 if TYPE_CHECKING:
     from reportgen.documents.edition import Edition
 
+_quiet = ContextVar("quiet", default=False)
+
+
+def say(*lines: object) -> None:
+    for line in lines:
+        log.info("%s", text := str(line).replace("\u00a0", " "))
+        if not _quiet.get():
+            print(text)
+
 
 def tell(message: str) -> None:
-    print(message, file=sys.stderr)
+    log.error("%s", message)
+    print(message.replace("\u00a0", " "), file=sys.stderr)
 
 
 def warn(notices: Iterable[Notice]) -> None:
     for notice in notices:
-        tell(f"Warning ({notice.code}): {notice.message}")
+        log.warning("%s", message := f"Warning ({notice.code}): {notice.message}")
+        if not _quiet.get():
+            print(message, file=sys.stderr)
 
 
 def present(
@@ -34,17 +49,50 @@ def present(
     if as_json:
         print(next(iter(edition.files("json").values())).decode(), end="")
     else:
-        print(edition.text().replace("\u00a0", " "), *paths, sep="\n")
+        say(edition.text(), *paths)
 
 
 @contextmanager
 def working(task: str) -> Iterator[None]:
-    """A spinner on a terminal, and silence elsewhere."""
-    if not sys.stderr.isatty():
+    """A progress bar on a terminal, and silence elsewhere."""
+    if _quiet.get() or not sys.stderr.isatty():
         yield
         return
     from rich.console import Console
-    from rich.text import Text
+    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
-    with Console(stderr=True).status(Text(task)):
+    columns = (TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn())
+    with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=sys.stdout.isatty()) as bar:
+        line = bar.add_task(task, total=None)
+        token = watcher.set(lambda done, total: bar.update(line, completed=done, total=total + 1))
+        try:
+            yield
+        finally:
+            watcher.reset(token)
+
+
+@contextmanager
+def unattended(log_file: Path | None, quiet: bool) -> Iterator[None]:
+    """Add to a log file, and print errors only."""
+    try:
+        if log_file:
+            log_file.parent.mkdir(parents=True, exist_ok=True)
+        handler = logging.FileHandler(log_file, encoding="utf-8") if log_file else logging.NullHandler()
+    except OSError as error:
+        raise InputError(f"{log_file} cannot be written: {error.strerror}. Choose another --log-file.") from None
+    handler.setFormatter(
+        logging.Formatter("%(asctime)s [%(process)d] %(levelname)s %(message)s", "%Y-%m-%dT%H:%M:%S%z")
+    )
+    log.addHandler(handler)
+    log.setLevel(logging.INFO)
+    token = _quiet.set(quiet)
+    try:
         yield
+    except Exception as error:
+        if not hasattr(error, "exit_code") or isinstance(error, ReportgenError):
+            log.error("%s", error, exc_info=not isinstance(error, ReportgenError))
+        raise
+    finally:
+        _quiet.reset(token)
+        log.removeHandler(handler)
+        handler.close()

@@ -19,10 +19,25 @@ def day_option(name: str, meaning: str) -> Any:
 
 
 ProjectFile = Annotated[Path, typer.Argument(metavar="PROJECT", help="The project file.")]
-Month = Annotated[str | None, typer.Option(metavar="YYYY-MM", help="Default: the last complete month in the data.")]
+Month = Annotated[
+    str | None,
+    typer.Option(
+        metavar="YYYY-MM", help="Default: the last complete month in the data; with --send, the last calendar month."
+    ),
+]
 Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write to.")]
 Formats = Annotated[str, typer.Option("--format", metavar="LIST", help="Any of pdf, html, json, csv and xlsx.")]
-NoCache = Annotated[bool, typer.Option("--no-cache", help="Read every data file afresh, as every run does at present.")]
+NoCache = Annotated[bool, typer.Option("--no-cache", help="Read every data file afresh, and store nothing.")]
+HealthFormats = Annotated[
+    str, typer.Option("--format", metavar="LIST", help="Any of pdf, html, json, csv, xlsx and explorer.")
+]
+Send = Annotated[bool, typer.Option("--send", help="Mail the PDF through [email], once to each recipient.")]
+DryRun = Annotated[
+    bool, typer.Option("--dry-run", help="With --send: write the mail as an .eml file, and send nothing.")
+]
+Resend = Annotated[bool, typer.Option("--resend", help="With --send: mail those who have had it, too.")]
+LogFile = Annotated[Path | None, typer.Option(metavar="FILE", help="Add the results, warnings and errors to a log.")]
+Quiet = Annotated[bool, typer.Option("--quiet", help="Print errors only.")]
 OptionalFormats = Annotated[
     str | None,
     typer.Option(

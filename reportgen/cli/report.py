@@ -4,35 +4,49 @@ from datetime import date
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 import reportgen
-from reportgen.cli.console import present, warn, working
-from reportgen.cli.options import Month, NoCache, Out, ProjectFile, day_option
+from reportgen.cli import options
+from reportgen.cli.console import present, unattended, warn, working
+from reportgen.cli.options import day_option
+from reportgen.cli.sending import check_mail, post, sending
 
 
 def report(
-    project_file: ProjectFile,
-    month: Month = None,
+    project_file: options.ProjectFile,
+    month: options.Month = None,
     first: Annotated[date | None, day_option("--from", "The first day of a range, in place of a month.")] = None,
     last: Annotated[date | None, day_option("--to", "The last day of the range.")] = None,
     day: Annotated[date | None, day_option("--day", "The clear-sky day to show. Default: the clearest.")] = None,
-    formats: Annotated[
-        str, typer.Option("--format", metavar="LIST", help="Any of pdf, html, json, csv, xlsx and explorer.")
-    ] = reportgen.DEFAULT_FORMATS,
-    out: Out = Path("reports"),
-    no_cache: NoCache = False,
+    formats: options.HealthFormats = reportgen.DEFAULT_FORMATS,
+    out: options.Out = Path("reports"),
+    no_cache: options.NoCache = False,
+    send: options.Send = False,
+    dry_run: options.DryRun = False,
+    resend: options.Resend = False,
+    log_file: options.LogFile = None,
+    quiet: options.Quiet = False,
 ) -> None:
     """Write the Module State of Health report for a month or a date range."""
     from reportgen.documents.edition import known_formats
     from reportgen.documents.health.edition import HealthEdition
     from reportgen.documents.look import look_of
+    from reportgen.findings.lateness import missing_from
+    from reportgen.findings.period import last_month
 
-    # A slip in the arguments or in [report] should not wait for the data to be read.
-    known_formats(formats, HealthEdition.formats)
-    project = reportgen.load_project(project_file)
-    look_of(project)
-    with working(f"Reading {project.site.name}"):
-        health = reportgen.analyse(project, month, first=first, last=last, day=day)
-    warn(health.warnings)
-    present(HealthEdition(health), False, formats, out)
+    with unattended(log_file, quiet):
+        # A slip in the arguments or in [report] should not wait for the data to be read.
+        known_formats(formats, HealthEdition.formats)
+        how, project = sending(send, dry_run, resend), reportgen.load_project(project_file, cache=not no_cache)
+        look_of(project)
+        if how:
+            check_mail(project, how)
+            month = last_month(project) if month is None and not (first or last or day) else month
+        with working(f"Reading {project.site.name}"):
+            health = reportgen.analyse(project, month, first=first, last=last, day=day)
+        warn(health.warnings)
+        present(edition := HealthEdition(health), False, formats + ",pdf" * send, out)
+        if how:
+            from reportgen.documents.letter import health_letter
+
+            letter = health_letter(edition, missing_from(health.history, health.period))
+            post(project, letter, out / f"{edition.stem}.pdf", how)

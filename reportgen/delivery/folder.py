@@ -1,10 +1,9 @@
-"""Writing files so that a failure leaves no partial one, and never replaces a good one."""
+"""Writing a result's files into the output folder."""
 
-import os
-import secrets
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
+from reportgen.atomic import replace_files
 from reportgen.documents.edition import Edition
 from reportgen.errors import PdfUnavailableError, RenderError, listing
 
@@ -27,28 +26,12 @@ def write_edition(edition: Edition, formats: Iterable[str], folder: Path) -> lis
 
 
 def write_files(files: Mapping[str, bytes], folder: Path) -> list[Path]:
-    """All are written in full under other names, and then renamed."""
-    drafts = {folder / name: folder / f".{secrets.token_hex(8)}.part" for name in files}
-    path = folder
     try:
         if files:
-            folder.mkdir(parents=True, exist_ok=True)
-        for path, content in zip(drafts, files.values(), strict=True):
-            if path.is_dir():
-                raise IsADirectoryError(0, "a folder has that name")
-            with drafts[path].open("xb") as draft:
-                draft.write(content)
-                draft.flush()
-                os.fsync(draft.fileno())
-        for path, done in drafts.items():
-            done.replace(path)
+            replace_files(files, folder)
     except OSError as error:
         raise RenderError(
-            f"{path} cannot be written: {error.strerror or error}. Check the folder, its permissions and the free "
+            f"{error.filename} cannot be written: {error.strerror}. Check the folder, its permissions and the free "
             "space, or choose another with --out."
         ) from None
-    finally:
-        for left in drafts.values():
-            if os.path.lexists(left):
-                left.unlink()
-    return list(drafts)
+    return [folder / name for name in files]

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from reportgen.documents.html import Document
 
 FORMATS = ("pdf", "html", "json", "csv", "xlsx")
+HEALTH_FORMATS = (*FORMATS, "explorer")
 
 
 class Edition(ABC):

@@ -53,12 +53,12 @@ def render_html(document: Document, medium: Literal["screen", "pdf"] = "screen")
     colours = "; ".join(f"--{name}: {colour}" for name, colour in document.look.palette.named.items())
     css = f"{_FONTS}:root {{ {colours} }}\n@page {{ size: {document.look.paper} }}\n"
     css += "".join((shipped("styles") / sheet).read_text(encoding="utf-8") for sheet in sheets)
-    context = {**document.context, "document": document, "css": Markup(css), "medium": medium, "version": __version__}
-    page = _rendered(document, context)
+    page = render_template(document, css=Markup(css), medium=medium)
     return page.replace(_FONTS, fonts.embedded_faces(page) if medium == "screen" else fonts.linked_faces(), 1)
 
 
-def _rendered(document: Document, context: Mapping[str, Any]) -> str:
+def render_template(document: Document, **more: Any) -> str:
+    context = {**document.context, "document": document, "version": __version__, **more}
     own, ours = document.look.templates, FileSystemLoader(shipped("templates"))
     theirs = [FileSystemLoader(own, encoding="utf-8-sig")] if own else []
     environment = ImmutableSandboxedEnvironment(

@@ -17,6 +17,7 @@ from reportgen.errors import InputError, count, listing
 from reportgen.ingest.first_look import look_at
 from reportgen.ingest.module_files import cec_values
 from reportgen.ingest.project_file import UNKNOWN
+from reportgen.project.quantities import OUTPUTS
 
 _FEW = 12  # units or columns that are still best written out one by one
 
@@ -40,7 +41,7 @@ def draft_project(
     needs = {
         "irradiance": {"poa_global", "ghi"},
         "temperature": {"temp_module", "temp_air"},
-        "output": {"dc_current", "dc_power", "ac_power"},
+        "output": set(OUTPUTS),
     }
     summary = [_found(source) for source in proposal.sources]
     summary.append(f"Proposed {count(len(proposal.units), 'unit')} and {count(len(proposal.inverters), 'inverter')}.")

@@ -9,13 +9,12 @@ from reportgen.findings.history import History
 from reportgen.findings.period import Period
 from reportgen.ingest.columns import Channel
 from reportgen.project.filters import Filter
-from reportgen.project.quantities import QUANTITIES
+from reportgen.project.quantities import OUTPUTS, QUANTITIES
 from reportgen.stats.arrays import Floats, nan_median
 
 _MOSTLY = 0.25  # of a channel's daylight readings: more impossible values than this are no passing fault
 _DAWN, _WARMING = 38, 64  # °C, and K for each kW/m², that a typical day does not reach
-_OUTPUT = ("dc_current", "dc_power", "ac_power")
-_MOVING = (*_OUTPUT, "poa_global", "ghi", "poa_rear", "temp_module", "temp_air", "dc_voltage", "tracker_angle")
+_MOVING = (*OUTPUTS, "poa_global", "ghi", "poa_rear", "temp_module", "temp_air", "dc_voltage", "tracker_angle")
 _RECENT = 7  # days
 
 
@@ -46,7 +45,7 @@ def unit_notices(history: History, period: Period) -> Iterator[Notice]:
     for name, limit, unit in (
         ("poa_global", 0.003, "kW/m²"),
         ("ghi", 0.003, "kW/m²"),
-        *((q, 0.002, "kW") for q in _OUTPUT[1:]),
+        *((q, 0.002, "kW") for q in OUTPUTS[1:]),
     ):
         own = peaks[np.array([channel.quantity == name for channel in ledger.setup.channels], bool)]
         if 0 < nan_median(own) < limit:
@@ -67,8 +66,8 @@ def still_notices(history: History, period: Period) -> Iterator[Notice]:
     channels, logged = ledger.setup.channels, ledger.channels.read[bright] > 0
     quantity = np.array([channel.quantity for channel in channels])
     dead = np.fmax.reduce(ledger.channels.highest[bright], axis=0) < 0.02 * _ratings(history)
-    if dead[np.isin(quantity, _OUTPUT)].all():  # a wrong unit or an outage, which are reported as such
-        dead &= ~np.isin(quantity, _OUTPUT)
+    if dead[np.isin(quantity, OUTPUTS)].all():  # a wrong unit or an outage, which are reported as such
+        dead &= ~np.isin(quantity, OUTPUTS)
     stuck = (
         (ledger.channels.flat[bright] | ~logged).all(axis=0) & logged.any(axis=0) & np.isin(quantity, _MOVING) & ~dead
     )

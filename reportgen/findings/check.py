@@ -17,6 +17,7 @@ from reportgen.ingest.data_files import DataFile
 from reportgen.ingest.record import Record, open_record
 from reportgen.performance.build import require_inputs
 from reportgen.project.model import Project
+from reportgen.project.quantities import OUTPUTS
 from reportgen.stats.arrays import known, ratio
 
 
@@ -137,9 +138,7 @@ def _channels(history: History, period: Period) -> tuple[ChannelRead, ...]:
 def _gaps(history: History, period: Period) -> tuple[Period, ...]:
     ledger, light = history.ledger, history.project.settings.light
     quantity, read = np.array([channel.quantity for channel in ledger.setup.channels]), ledger.channels.read > 0
-    heard = read[:, quantity == light].any(axis=1) & read[
-        :, np.isin(quantity, ("dc_current", "dc_power", "ac_power"))
-    ].any(axis=1)
+    heard = read[:, quantity == light].any(axis=1) & read[:, np.isin(quantity, OUTPUTS)].any(axis=1)
     edges = np.flatnonzero(np.diff(~heard & period.covers(history.days), prepend=False, append=False)).reshape(-1, 2)
     days: list[date] = history.days.tolist()
     return tuple(Period(days[start], days[stop - 1]) for start, stop in edges)

@@ -1,6 +1,7 @@
 """A project with its ledger, and the series that several findings share."""
 
 from dataclasses import dataclass
+from datetime import date
 from functools import cached_property
 
 import numpy as np
@@ -34,6 +35,7 @@ class Grouping:
 class History:
     project: Project
     ledger: Ledger
+    rows_until: date | None = None  # the last day that the files reach. For delivery: no finding may use it
 
     @property
     def days(self) -> Days:
@@ -139,4 +141,4 @@ def read_history(project: Project, asked: Period | None) -> tuple[History, Perio
 
 
 def history_to(record: Record, period: Period) -> History:
-    return History(record.project, build_ledger(record, period.first, period.last))
+    return History(record.project, build_ledger(record, period.first, period.last), record.last_day)

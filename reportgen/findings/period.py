@@ -2,12 +2,14 @@
 
 import re
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
+from zoneinfo import ZoneInfo
 
 import numpy as np
 
 from reportgen.errors import InputError
 from reportgen.ingest.record import Record
+from reportgen.project.model import Project
 from reportgen.stats.arrays import Days, Mask
 
 _DAY = timedelta(days=1)
@@ -78,6 +80,11 @@ def asked_period(month: str | None, first: date | None, last: date | None) -> Pe
     return Period(first, last)
 
 
+def last_month(project: Project) -> str:
+    """The last calendar month at the site."""
+    return Period.month_of(datetime.now(ZoneInfo(project.site.timezone)).date()).previous.key
+
+
 def choose_period(record: Record, asked: Period | None) -> Period:
     """By default, the last month that has output data and whose end the data reaches."""
     moments = record.output_moments
@@ -88,7 +95,11 @@ def choose_period(record: Record, asked: Period | None) -> Period:
         if _reaches_end(record, latest) or moments[0] >= midnight:
             return latest
         return Period.month_of(record.local(int(moments[moments < midnight][-1])).date())
-    if asked.last < start.date() or asked.first < start.date() - _FURTHEST or asked.last > end.date() + _FURTHEST:
+    if (
+        asked.last < start.date()
+        or asked.first < start.date() - _FURTHEST
+        or asked.last > max(end.date() + _FURTHEST, date.today() + _DAY)
+    ):
         raise InputError(
             f"The data runs from {start:%Y-%m-%d} to {end:%Y-%m-%d}, and the period asked for is {asked.first} "
             f"to {asked.last}. Choose a period within the data."

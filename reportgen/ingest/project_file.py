@@ -26,7 +26,9 @@ from reportgen.project.settings import Settings
 from reportgen.project.survey import SurveyRow
 
 UNKNOWN = "FILL IN"  # marks a value that only the user knows
-_PATHS = r"(?m)^\s*(?:files|units|inverters|trackers|stations|logo|templates|lab|pan|failures|file|ca_file)\s*=\s*"
+_PATHS = (
+    r"(?m)^\s*(?:files|units|inverters|trackers|stations|logo|templates|lab|pan|failures|file|ca_file|record)\s*=\s*"
+)
 _PATHS += r'(?:"[^"\n]*"|\[\s*"[^\]]*\])'
 _TABLES: dict[str, type[Item]] = {"units": Unit, "inverters": Inverter, "trackers": Tracker, "stations": Station}
 _NUMBERS = ("modules_per_string", "strings", "latitude", "longitude", "ac_rating_kw")
@@ -73,6 +75,15 @@ def load_project(path: Path) -> Project:
     return Project(
         path, settings, equipment, inputs, lab=tuple(lab), failures=failures, survey=surveyed, notices=tuple(notices)
     )
+
+
+def is_project_file(path: Path) -> bool:
+    """Whether a TOML file is meant as one. A file that cannot be read counts, so that its fault is reported."""
+    try:
+        keys = _read_keys(path)[0] if path.is_file() else {}
+    except InputError:
+        return True
+    return path.stem == "project" or not keys or bool(keys.keys() & {"site", "modules", "equipment"})
 
 
 def fingerprint(path: Path, project_file: Path) -> InputFile:

@@ -15,6 +15,7 @@ from reportgen.ingest.clock import NO_TIME
 from reportgen.ingest.columns import Channel
 from reportgen.ingest.data_files import DataFile, index_source
 from reportgen.project.model import Project
+from reportgen.project.quantities import OUTPUTS
 from reportgen.stats.arrays import Days, Ints
 
 
@@ -35,10 +36,19 @@ class Record:
         hours = [
             np.unique(piece.moments[piece.moments != NO_TIME] // 3600)
             for file in self.files
-            if any(binding.channel.quantity in ("dc_current", "dc_power", "ac_power") for binding in file.bindings)
+            if any(binding.channel.quantity in OUTPUTS for binding in file.bindings)
             for piece in file.pieces
         ]
         return np.unique(np.concatenate([*hours, np.empty(0, np.int64)])) * 3600 + 1800
+
+    @property
+    def last_day(self) -> date:
+        """The last on which there are rows of both the light and the output."""
+        ends = [
+            max((file.last for file in self.files if any(b.channel.quantity in need for b in file.bindings)), default=0)
+            for need in ((self.project.settings.light,), OUTPUTS)
+        ]
+        return self.local(min(ends)).date()
 
     def clock_of(self, quantities: tuple[str, ...]) -> tuple[int, str | int]:
         """The first source with any of some quantities, and its clock: a zone, or an offset that its stamps carry."""

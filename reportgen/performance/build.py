@@ -20,6 +20,7 @@ from reportgen.performance.trackers import judge_trackers
 from reportgen.performance.vitals import channel_days, weather_days
 from reportgen.performance.wiring import Wiring
 from reportgen.project.filters import Filter
+from reportgen.project.quantities import OUTPUTS
 from reportgen.stats.arrays import Days, Floats, Ints, Mask
 
 
@@ -37,7 +38,7 @@ def build_ledger(record: Record, first: date, last: date) -> Ledger:
 
     chain, reader = _Chain(wiring), WindowReader(record, wiring.limits())
     parts = [chain.run(window) for window in reader.read(days)]
-    wanted = ((record.project.settings.light,), ("dc_current", "dc_power", "ac_power"))
+    wanted = ((record.project.settings.light,), OUTPUTS)
     clocks = tuple(record.clock_of(quantities) for quantities in wanted)
     by_time = sorted(record.files, key=lambda file: file.first)
     units, sensors, weather, channels, trace = (stack(list(tables)) for tables in zip(*parts, strict=True))

@@ -37,6 +37,7 @@ class Project:
     failures: tuple[FailureRow, ...] = ()
     survey: tuple[SurveyRow, ...] = ()
     notices: tuple[Notice, ...] = ()  # about its own files
+    cache: bool = False
 
     @property
     def site(self) -> Site:

@@ -59,3 +59,5 @@ QUANTITIES = {
     "tracker_angle": Quantity("Tracker angle", ("tracker",), _ANGLE, -90, 180),
     "tracker_setpoint": Quantity("Tracker setpoint", ("tracker",), _ANGLE, -90, 180),
 }
+
+OUTPUTS = ("dc_current", "dc_power", "ac_power")  # any one of them gives a figure

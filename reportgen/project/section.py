@@ -40,6 +40,10 @@ def known_zone(name: str) -> str:
     return name
 
 
+def as_list(value: Any) -> Any:
+    return [value] if isinstance(value, str) else value
+
+
 def _name(text: str) -> str:
     if not (text := " ".join(unicodedata.normalize("NFC", text).split())):
         raise ValueError("is empty. Give it a value, or leave the key out")

@@ -9,12 +9,13 @@ from pydantic import AfterValidator, BeforeValidator, Field, field_validator, mo
 
 from reportgen.errors import listing, suggest
 from reportgen.project.filters import Filters
+from reportgen.project.mail import Email
 from reportgen.project.modules import Module
 from reportgen.project.quantities import QUANTITIES
-from reportgen.project.section import Day, Name, Section, Zone, known_zone
+from reportgen.project.section import Day, Name, Section, Zone, as_list, known_zone
 from reportgen.project.survey import Survey
 
-OneOrMore = Annotated[tuple[str, ...], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)]
+OneOrMore = Annotated[tuple[str, ...], BeforeValidator(as_list)]
 
 
 class Site(Section):
@@ -249,17 +250,6 @@ class Report(Section):
         if not re.fullmatch("#[0-9a-fA-F]{6}", colour):
             raise ValueError(f'"{colour}" is not a colour. Write six hex digits, such as "#14597a"')
         return colour.lower()
-
-
-class Email(Section):
-    host: Name
-    port: int = Field(587, gt=0, lt=65536)
-    security: Literal["starttls", "tls", "none"] = "starttls"
-    sender: str
-    to: OneOrMore = Field(min_length=1)
-    username: str | None = None
-    password_env: str | None = None
-    ca_file: str | None = None
 
 
 class Settings(Section):

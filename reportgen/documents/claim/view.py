@@ -8,7 +8,7 @@ from reportgen.documents.figures.canvas import draw
 from reportgen.documents.figures.control import shewhart
 from reportgen.documents.figures.degradation import fitted_trend
 from reportgen.documents.look import Palette
-from reportgen.findings.claim.ladder import ALPHA, rank
+from reportgen.findings.claim.ladder import ALPHA, STRONG, rank
 from reportgen.findings.claim.result import Claim
 from reportgen.findings.ttests import ADVISED_SAMPLE
 
@@ -40,7 +40,7 @@ def context_of(claim: Claim, palette: Palette) -> dict[str, Any]:
         "claim": claim,
         "lead": lead,
         "sample": lead.evidence.sample if lead.evidence else None,
-        "strong": rank(claim.verdict) >= rank("lab_test"),
+        "strong": claim.verdict in STRONG,
         "group_rows": rows,
         "groups_left_out": len(alike) - len(rows),
         "settings": project.settings,

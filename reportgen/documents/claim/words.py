@@ -20,6 +20,12 @@ TONE = {
     "lab_test": "action",
     "give_notice": "action",
 }
+ADVICE = {
+    "give_notice": "Send the notice that is drafted in the dossier, and have the random sample tested by an accredited laboratory.",
+    "lab_test": "Have the random sample tested by an accredited laboratory. Consider a notice now, to keep the claim in time.",
+    "watch": "Close the open and unchecked causes, and look again in a year. Measuring the modules would settle it sooner.",
+    "no_case": "Nothing. Look again in a year.",
+}
 WHY_NOT = {
     "no_warranty": "the project file gives no warranty terms",
     "expired": "the warranty has expired",

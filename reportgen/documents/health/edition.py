@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-from reportgen.documents.edition import FORMATS, Edition, slug
+from reportgen.documents.edition import HEALTH_FORMATS, Edition, slug
 from reportgen.documents.health import exports
 from reportgen.documents.health.summary import summary_of
 from reportgen.documents.numbers import span
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 
 class HealthEdition(Edition):
-    formats = (*FORMATS, "explorer")
+    formats = HEALTH_FORMATS
 
     def __init__(self, health: Health) -> None:
         self.health = health

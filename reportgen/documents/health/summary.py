@@ -11,6 +11,8 @@ from reportgen.findings.health import Health
 from reportgen.findings.history import LEAST_DAYS
 from reportgen.findings.levels import Earlier
 
+MOST_STEPS = 5  # on page one
+
 
 @dataclass(frozen=True)
 class Summary:

@@ -12,7 +12,7 @@ from reportgen.documents.figures import clear_day, control, degradation, trend, 
 from reportgen.documents.figures.canvas import draw
 from reportgen.documents.figures.events import event_panels
 from reportgen.documents.health.layout import ground_positions
-from reportgen.documents.health.summary import Summary
+from reportgen.documents.health.summary import MOST_STEPS, Summary
 from reportgen.documents.lifetime import lifetime_figures
 from reportgen.documents.look import Palette
 from reportgen.findings.degradation import Rated
@@ -42,6 +42,7 @@ def context_of(health: Health, summary: Summary, palette: Palette) -> dict[str, 
     return {
         "health": health,
         "summary": summary,
+        "most_steps": MOST_STEPS,
         "settings": project.settings,
         "modules": project.modules,
         "level_name": vocabulary.level_name(health.basis),

@@ -10,6 +10,7 @@ from reportgen.findings.claim.samples import Sample
 from reportgen.stats.family import any_as_low
 
 Verdict = Literal["insufficient_data", "no_case", "watch", "lab_test", "give_notice"]
+STRONG = ("lab_test", "give_notice")  # those that start a notice period
 
 # The second is under 5% to leave room for its approximations. The third allows for a look every year of the warranty.
 ALPHA = {"watch": 0.05, "lab_test": 0.04, "give_notice": 0.01}

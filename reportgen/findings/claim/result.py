@@ -11,7 +11,7 @@ from reportgen.findings.claim import course
 from reportgen.findings.claim.basis import WINDOW, SetAside
 from reportgen.findings.claim.evidence import digests, pack, unpack
 from reportgen.findings.claim.groups import Group, Screening
-from reportgen.findings.claim.ladder import Verdict, rank
+from reportgen.findings.claim.ladder import STRONG, Verdict
 from reportgen.findings.claim.stake import Stake, stake_of
 from reportgen.findings.control import ControlChart, control_chart
 from reportgen.findings.events import find_events
@@ -141,9 +141,7 @@ def _deadline(history: History, lead: Group, detected: date | None) -> date | No
         project.modules[unit.module].warranty for unit, own in zip(project.units, lead.members, strict=True) if own
     ]
     days = [warranty.notice_days for warranty in warranties if warranty and warranty.notice_days]
-    return (
-        detected + timedelta(days=min(days)) if detected and days and rank(lead.verdict) >= rank("lab_test") else None
-    )
+    return detected + timedelta(days=min(days)) if detected and days and lead.verdict in STRONG else None
 
 
 def _cautions(history: History, screening: Screening, deadline: date | None) -> Iterator[Notice]:
