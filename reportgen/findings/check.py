@@ -14,7 +14,7 @@ from reportgen.findings.history import History, history_to
 from reportgen.findings.period import Period
 from reportgen.ingest.clock import NO_TIME
 from reportgen.ingest.data_files import DataFile
-from reportgen.ingest.record import Record, open_record
+from reportgen.ingest.record import Record, with_record
 from reportgen.performance.build import require_inputs
 from reportgen.project.model import Project
 from reportgen.project.quantities import OUTPUTS
@@ -65,25 +65,29 @@ class Check:
 
 
 def check_project(project: Project) -> Check:
-    with open_record(project) as record:
-        # A row at midnight alone does not make a day.
-        first, last = min(file.first for file in record.files), max(file.last for file in record.files)
-        ends = (min(first + 3600, last), last)
-        period = Period(*(record.local(moment).date() for moment in ends))
-        facts = {
-            "schema": 1,
-            "site": project.site.name,
-            "units": len(project.units),
-            "files": _files(record),
-            "unmapped": tuple(dict.fromkeys(name for file in record.files for name in file.unmapped)),
-            "record": period,
-        }
-        try:
-            require_inputs(record)
-        except InputError as error:
-            nothing = {"valid_days": None, "kept_share": None, "channels": (), "gaps": ()}
-            return Check(problem=str(error), warnings=project.notices, **facts, **nothing)  # type: ignore[arg-type]
-        history = history_to(record, period)
+    return with_record(project, _checked)
+
+
+def _checked(record: Record) -> Check:
+    project = record.project
+    # A row at midnight alone does not make a day.
+    first, last = min(file.first for file in record.files), max(file.last for file in record.files)
+    ends = (min(first + 3600, last), last)
+    period = Period(*(record.local(moment).date() for moment in ends))
+    facts = {
+        "schema": 1,
+        "site": project.site.name,
+        "units": len(project.units),
+        "files": _files(record),
+        "unmapped": tuple(dict.fromkeys(name for file in record.files for name in file.bound.unmapped)),
+        "record": period,
+    }
+    try:
+        require_inputs(record)
+    except InputError as error:
+        nothing = {"valid_days": None, "kept_share": None, "channels": (), "gaps": ()}
+        return Check(problem=str(error), warnings=project.notices, **facts, **nothing)  # type: ignore[arg-type]
+    history = history_to(record, period)
     data = data_use(history, period)
     return Check(
         problem=None,

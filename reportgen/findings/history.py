@@ -10,7 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from reportgen.findings.balance import completed, weighted_mean
 from reportgen.findings.period import Period, choose_period
 from reportgen.findings.sums import Sums
-from reportgen.ingest.record import Record, open_record
+from reportgen.ingest.record import Record, with_record
 from reportgen.performance.build import build_ledger, require_inputs
 from reportgen.performance.ledger import Ledger
 from reportgen.project.model import Project
@@ -134,10 +134,13 @@ class History:
 
 def read_history(project: Project, asked: Period | None) -> tuple[History, Period]:
     """Read the data up to the end of a period, by default the last complete month."""
-    with open_record(project) as record:
-        require_inputs(record)
-        period = choose_period(record, asked)
-        return history_to(record, period), period
+    return with_record(project, lambda record: history_in(record, asked))
+
+
+def history_in(record: Record, asked: Period | None) -> tuple[History, Period]:
+    require_inputs(record)
+    period = choose_period(record, asked)
+    return history_to(record, period), period
 
 
 def history_to(record: Record, period: Period) -> History:

@@ -3,13 +3,14 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Literal
 
 from reportgen.errors import InputError, suggest
 from reportgen.ingest.headings import Heading
-from reportgen.ingest.tables import Table
+from reportgen.ingest.scans import Front
+from reportgen.ingest.store import digest_of
 from reportgen.ingest.text import fold, tidy
 from reportgen.project.model import Project
 from reportgen.project.quantities import QUANTITIES, Owner
@@ -39,13 +40,21 @@ class Binding:
     offset: float
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Bound:
     """What a header gave. `strangers` are columns that fit a pattern, but name equipment that is not listed."""
 
     bindings: tuple[Binding, ...]
     unmapped: tuple[str, ...]
     strangers: tuple[str, ...]
+
+    @cached_property
+    def digest(self) -> str:
+        return digest_of(self.bindings)
+
+    @cached_property
+    def quantities(self) -> frozenset[str]:
+        return frozenset(binding.channel.quantity for binding in self.bindings)
 
 
 class ColumnMap:
@@ -71,8 +80,8 @@ class ColumnMap:
         self._sensors: dict[str, str] = {}
         self._seen: dict[str, None] = {}
 
-    def bind(self, table: Table, time: Sequence[int]) -> Bound:
-        headings = table.headings
+    def bind(self, table: Front) -> Bound:
+        headings, time = table.headings, table.time
         if (known := self._bound.get(headings)) is not None:
             return known
         self.saw(headings)

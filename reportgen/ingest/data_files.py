@@ -1,24 +1,22 @@
 """The index of one source's files: for each, its channels and the time of every row."""
 
 import glob
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
-from functools import partial
+from functools import cached_property
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
-import polars as pl
 
 from reportgen.errors import InputError, Notice, count, listing
-from reportgen.ingest.clock import NO_TIME, Clock, Stamps
-from reportgen.ingest.columns import Binding, Channel, ColumnMap
-from reportgen.ingest.date_order import Order
-from reportgen.ingest.long_tables import widened
-from reportgen.ingest.project_file import fingerprint
-from reportgen.ingest.tables import Extent, Table, open_tables
-from reportgen.ingest.text import fold
-from reportgen.ingest.time_columns import find_open_dates, orders_of, stamp_pieces, time_columns
+from reportgen.ingest.clock import NO_TIME
+from reportgen.ingest.columns import Binding, Bound, Channel, ColumnMap
+from reportgen.ingest.scans import Scan, Scanner
+from reportgen.ingest.store import digest_of
+from reportgen.ingest.tables import Extent, Table
+from reportgen.ingest.time_columns import orders_of
 from reportgen.project.model import InputFile, Project, resolve
 from reportgen.stats.arrays import Ints
 
@@ -42,13 +40,23 @@ class DataFile:
     table: Table
     source: int
     label: str
-    bindings: tuple[Binding, ...]
-    unmapped: tuple[str, ...]
+    bound: Bound
     pieces: tuple[Piece, ...]
     rows: int
     clock: str | int  # a zone, or the offset in seconds that its stamps carry
     fingerprint: InputFile
     notices: tuple[tuple[int, Notice], ...]
+    unchanged: Callable[[], bool]  # since it was indexed
+
+    @property
+    def bindings(self) -> tuple[Binding, ...]:
+        return self.bound.bindings
+
+    @cached_property
+    def digest(self) -> str:
+        """Of all that decides its readings: its content, and how its columns and times were understood."""
+        times = (piece.moments.tobytes() for piece in self.pieces)
+        return digest_of(self.fingerprint, self.table.member, self.source, self.label, self.bound.digest, *times)
 
     @property
     def first(self) -> int:
@@ -70,26 +78,32 @@ def sets_pace(project: Project, channel: Channel) -> bool:
     return channel.quantity in (project.settings.light, "dc_current", "dc_voltage", "dc_power", "ac_power")
 
 
-def index_source(project: Project, number: int, scratch: Path) -> list[DataFile]:
-    source, paths, columns = project.settings.data[number], find_files(project, number), ColumnMap(project, number)
-    tables = [(path, table) for path in paths for table in open_tables(path, scratch, source)]
-    times = [time_columns(table, source) for _, table in tables]
-    if not source.is_long:  # a slip in the mapping should not wait for the rows to be read
-        for (_, table), time in zip(tables, times, strict=True):
-            columns.bind(table, time)
-        columns.require_all_matched(paths[0])
-    orders = orders_of([(t.name, find_open_dates(t, time, source)) for (_, t), time in zip(tables, times, strict=True)])
-    identities = {path: fingerprint(path, project.path) for path in paths}
-    files = [
-        file
-        for (path, table), time, order in zip(tables, times, orders, strict=True)
-        for file in _Indexer(project, number, columns, identities[path], scratch).files(table, time, order)
-        if file.pieces
-    ]
-    columns.require_all_matched(paths[0])
+def index_source(project: Project, number: int, scanners: Sequence[Scanner]) -> list[DataFile]:
+    source, columns, example = project.settings.data[number], ColumnMap(project, number), scanners[0].path
+    fronts = [front for scanner in scanners for front in scanner.fronts]
+    if source.is_long:
+        for front in fronts:
+            columns.saw(front.headings)
+    else:  # a slip in the mapping should not wait for the rows to be read
+        bare = [front for front in fronts if not columns.bind(front).bindings]
+        columns.require_all_matched(example)
+        for front in bare:
+            raise InputError(
+                f"{front.name} has none of the columns in [data.columns]. If its header differs, map that "
+                f"too; if it is not data, narrow files in data #{number + 1}."
+            )
+    dates = [found for scanner in scanners for found in scanner.dates]
+    orders = iter(orders_of([(front.name, found) for front, found in zip(fronts, dates, strict=True)]))
+    scanned = [scanner.scan(tuple(islice(orders, len(scanner.fronts))), columns.wants) for scanner in scanners]
+    files = []
+    for scanner, scans in zip(scanners, scanned, strict=True):
+        scanner.save()
+        files += [_data_file(project, number, scanner, table, scan, columns.bind(scan.front)) for table, scan in scans]
+    files = [file for file in files if file.pieces]
+    columns.require_all_matched(example)
     if not files:
         raise InputError(
-            f"{paths[0]} holds no rows with a usable time, nor does any other file of data #{number + 1}. Check the "
+            f"{example} holds no rows with a usable time, nor does any other file of data #{number + 1}. Check the "
             "export, time in [[data]], and commissioned in [site]: rows over two years before it are not read."
         )
     _require_hourly(project, files)
@@ -114,105 +128,40 @@ def find_files(project: Project, number: int) -> list[Path]:
     return list(dict.fromkeys(paths))
 
 
-class _Indexer:
-    def __init__(self, project: Project, number: int, columns: ColumnMap, identity: InputFile, scratch: Path) -> None:
-        self._project, self._number, self._source = project, number, project.settings.data[number]
-        self._columns, self._identity, self._scratch = columns, identity, scratch
-        commissioned = project.site.commissioned
-        self._earliest = max(_EARLIEST, commissioned - timedelta(days=731) if commissioned else _EARLIEST)
-
-    def files(self, table: Table, time: Sequence[int], order: Order | None) -> Iterator[DataFile]:
-        source = self._source
-        clock = Clock(source, self._project.site.timezone, table.headings[time[0]].name, order)
-        self._zone = clock.zone
-        label = source.label or ("end" if table.logger else "instant")
-        notices = []
-        if table.cut_short:
-            message = (
-                f"{table.name}: the last line is incomplete, as if the logger were still writing, and was left out."
-            )
-            notices.append(Notice("cut_line", message))
-        if source.is_long:
-            self._columns.saw(table.headings)
-            for piece, stamps, rows in widened(table, time, source, clock, self._columns.wants, self._scratch):
-                yield self._file(piece, (), label, [(Extent(0, 0, 0), stamps)], notices, rows)
-            return
-        if not self._columns.bind(table, time).bindings:
-            raise InputError(
-                f"{table.name} has none of the columns in [data.columns]. If its header differs, map that "
-                f"too; if it is not data, narrow files in data #{self._number + 1}."
-            )
-        parts, odd = [], []
-        for extent, texts, _ in stamp_pieces(table, time):
-            parts.append((extent, stamps := clock.read(texts, partial(_place, table, extent))))
-            odd += _odd_rows(table, extent, texts, stamps)
-        timed = [extent.first_row + np.flatnonzero(stamps.seconds != NO_TIME) for extent, stamps in parts]
-        dated = np.concatenate([*timed, np.zeros(0, int)])
-        for row, text in odd[:1]:
-            if not len(dated):
-                raise InputError(
-                    f'{table.place(row)}: "{text}" is not a time. Name the time column with time in [[data]].'
-                )
-            if row < dated[-1]:  # after the last time, it is a footer
-                notices.append(
-                    Notice("rows_skipped", f"{table.place(row)}: “{text}” is not a time, so the row went unread.")
-                )
-        yield self._file(table, time, label, parts, notices, len(dated))
-
-    def _file(
-        self,
-        table: Table,
-        time: Sequence[int],
-        label: str,
-        parts: list[tuple[Extent, Stamps]],
-        found: list[Notice],
-        rows: int,
-    ) -> DataFile:
-        bound, pieces, strays = self._columns.bind(table, time), [], 0
-        low, high = self._project.midnight(self._earliest), self._project.midnight(_LATEST)
-        for extent, stamps in parts:
-            usable = (stamps.seconds >= low) & (stamps.seconds < high)
-            strays += int((~usable & (stamps.seconds != NO_TIME)).sum())
-            moments = np.where(usable, stamps.seconds, NO_TIME) - (usable & (label == "end"))
-            if usable.any() and bound.bindings:
-                pieces.append(Piece(extent, moments, int(moments[usable].min()), int(moments.max())))
-        notices = [notice for _, stamps in parts for notice in stamps.notices]
-        notices += [(max((piece.last for piece in pieces), default=0), notice) for notice in found]
-        if strays:
-            message = (
-                f"{table.name}: {count(strays, 'row')} dated before {self._earliest} or after 2099 went unread, as a "
-                "logger's clock that was reset would leave. If the dates are right, correct commissioned in [site]."
-            )
-            notices.append((0, Notice("stray_timestamps", message)))
-        if bound.strangers:
-            names = listing([f"“{name}”" for name in bound.strangers])
-            message = f"{names} went unread: the equipment tables have no such id. Add the equipment to include it."
-            notices.append((0, Notice("unlisted_equipment", message)))
-        offset = next((stamps.own_offset for _, stamps in parts if stamps.own_offset is not None), self._zone)
-        return DataFile(
-            table,
-            self._number,
-            label,
-            bound.bindings,
-            bound.unmapped,
-            tuple(pieces),
-            rows,
-            offset,
-            self._identity,
-            tuple(notices),
+def _data_file(project: Project, number: int, scanner: Scanner, table: Table, scan: Scan, bound: Bound) -> DataFile:
+    commissioned, pieces, strays = project.site.commissioned, [], 0
+    earliest = max(_EARLIEST, commissioned - timedelta(days=731) if commissioned else _EARLIEST)
+    low, high = project.midnight(earliest), project.midnight(_LATEST)
+    for extent, stamps in scan.parts:
+        usable = (stamps.seconds >= low) & (stamps.seconds < high)
+        strays += int((~usable & (stamps.seconds != NO_TIME)).sum())
+        moments = np.where(usable, stamps.seconds, NO_TIME) - (usable & (scan.label == "end"))
+        if usable.any() and bound.bindings:
+            pieces.append(Piece(extent, moments, int(moments[usable].min()), int(moments.max())))
+    notices = [notice for _, stamps in scan.parts for notice in stamps.notices]
+    notices += [(max((piece.last for piece in pieces), default=0), notice) for notice in scan.notices]
+    if strays:
+        message = (
+            f"{table.name}: {count(strays, 'row')} dated before {earliest} or after 2099 went unread, as a "
+            "logger's clock that was reset would leave. If the dates are right, correct commissioned in [site]."
         )
-
-
-def _place(table: Table, extent: Extent, row: int) -> str:
-    return table.place(extent.first_row + row)
-
-
-def _odd_rows(table: Table, extent: Extent, texts: pl.Series, stamps: Stamps) -> list[tuple[int, str]]:
-    """The first row with text in place of its time, other than the header again, as joined exports have it."""
-    header = fold(f"{table.time_hint} TOA5")
-    rows = np.flatnonzero(stamps.seconds == NO_TIME)[:200].tolist()
-    found = ((extent.first_row + row, str(texts[row] or "").strip()[:40]) for row in rows)
-    return [(row, text) for row, text in found if fold(text) not in header and not text[0].isdigit()][:1]
+        notices.append((0, Notice("stray_timestamps", message)))
+    if bound.strangers:
+        names = listing([f"“{name}”" for name in bound.strangers])
+        message = f"{names} went unread: the equipment tables have no such id. Add the equipment to include it."
+        notices.append((0, Notice("unlisted_equipment", message)))
+    return DataFile(
+        table=table,
+        source=number,
+        label=scan.label,
+        bound=bound,
+        pieces=tuple(pieces),
+        rows=scan.rows,
+        clock=next((stamps.own_offset for _, stamps in scan.parts if stamps.own_offset is not None), scan.zone),
+        fingerprint=scanner.identity,
+        notices=tuple(notices),
+        unchanged=scanner.unchanged,
+    )
 
 
 def _require_hourly(project: Project, files: Sequence[DataFile]) -> None:

@@ -54,7 +54,7 @@ def widened(
         )
     for extent, texts, frame in stamp_pieces(table, time, keys) if columns else ():
         labels = frame.select(pl.concat_str(pl.all().cast(pl.String).str.strip_chars(), separator="\x1f")).to_series()
-        stamps = clock.read(texts, partial(_place, table, extent), labels)
+        stamps = clock.read(texts, partial(table.place_in, extent), labels)
         names = labels.drop_nulls().unique().sort()
         made = [_headings(table, how, name, columns) for name in names]
         names = names.filter(
@@ -76,10 +76,6 @@ def widened(
         if len(filled):
             piece = Widened(table, [headings[n] for n in filled], wide[:, filled], first, scratch)
             yield piece, replace(stamps, seconds=seconds), int((stamps.seconds != NO_TIME).sum())
-
-
-def _place(table: Table, extent: Extent, row: int) -> str:
-    return table.place(extent.first_row + row)
 
 
 def _headings(table: Table, how: Reading, label: str, columns: Sequence[int]) -> list[Heading]:

@@ -2,7 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cache
 
 import numpy as np
 
@@ -27,6 +28,14 @@ class Stream:
     values: Floats
 
 
+@dataclass(frozen=True)
+class Remarks:
+    """What reading some days brought up. `words` has, for each piece with text: when, how much, and an example."""
+
+    words: dict[tuple[str, int], tuple[int, int, str]] = field(default_factory=dict)
+    notices: list[tuple[int, Notice]] = field(default_factory=list)
+
+
 class StreamReader:
     """Reads spans of time in rising order, and parses each piece of a file once."""
 
@@ -34,25 +43,31 @@ class StreamReader:
         self._record = record
         self._limits = limits
         index = {channel: place for place, channel in enumerate(record.channels)}
-        self._channels = {file: tuple(index[b.channel] for b in file.bindings) for file in record.files}
+        self._channels = cache(lambda bound: tuple(index[binding.channel] for binding in bound.bindings))
         self._held: dict[Piece, Floats] = {}
         self.pace_setters = np.array([sets_pace(record.project, channel) for channel in record.channels])
-        self.words: list[tuple[int, int, str]] = []  # for each piece: the time of its first, how many, and which
-        self.notices: list[tuple[int, Notice]] = []
+        self._words: dict[Piece, tuple[int, int, str]] = {}
+        self.remarks = Remarks()
 
     def read(self, start: int, end: int) -> list[Stream]:
         parts: dict[tuple[int, str, tuple[int, ...]], list[tuple[Ints, Floats]]] = defaultdict(list)
+        self._held = {piece: values for piece, values in self._held.items() if piece.last >= start}
         for file in self._record.files:
             for piece in file.pieces:
                 if piece.first >= end or piece.last < start:
                     continue
                 values = self._held.pop(piece) if piece in self._held else self._parse(file, piece)
+                if piece in self._words:
+                    self.remarks.words[file.digest, piece.extent.first_row] = self._words[piece]
                 if piece.last >= end:
                     self._held[piece] = values
                 inside = (piece.moments >= start) & (piece.moments < end)
                 if inside.any():
-                    rows = slice(None) if inside.all() else inside
-                    parts[file.source, file.label, self._channels[file]].append((piece.moments[rows], values[rows]))
+                    found = np.flatnonzero(inside)  # a slice, where that serves, saves a copy
+                    rows = slice(found[0], found[-1] + 1) if found[-1] - found[0] < len(found) else inside
+                    parts[file.source, file.label, self._channels(file.bound)].append(
+                        (piece.moments[rows], values[rows])
+                    )
         streams: list[Stream] = []
         for (_, label, channels), blocks in parts.items():
             moments = np.concatenate([moments for moments, _ in blocks])
@@ -72,7 +87,7 @@ class StreamReader:
                 f"{self._record.local(moment + 1):%Y-%m-%d %H:%M}, and neither was used. If the files hold "
                 "different equipment under the same column names, give each its own [[data]] table and ids."
             )
-            self.notices.append((moment, Notice("conflicting_rows", message)))
+            self.remarks.notices.append((moment, Notice("conflicting_rows", message)))
         return np.where(conflict, np.inf, np.where(np.isnan(kept), other, kept))
 
     def _parse(self, file: DataFile, piece: Piece) -> Floats:
@@ -81,12 +96,12 @@ class StreamReader:
         if words:
             where = f", in the column “{table.headings[words.column].name}”" * (words.column >= 0)
             example = file.relative(f"“{words.text[:30]}” at {table.place(piece.extent.first_row + words.row)}{where}")
-            self.words.append((int(piece.moments[words.row]), words.count, example))
+            self._words[piece] = (int(piece.moments[words.row]), words.count, example)
         codes = self._record.project.settings.data[file.source].error_codes
         if len(suspects := np.flatnonzero(values <= -999) if not codes else np.arange(values.size)):
             hit = np.isin(values.flat[suspects], np.array([*_ERROR_CODES, *codes], np.float32))
             values.flat[suspects[hit & self._record.project.settings.filters.uses(Filter.IMPOSSIBLE)]] = np.inf
-        channels = np.array(self._channels[file])
+        channels = np.array(self._channels(file.bound))
         with np.errstate(over="ignore"):
             if any((b.factor, b.offset) != (1, 0) for b in file.bindings):
                 values *= np.array([b.factor for b in file.bindings], np.float32)

@@ -70,6 +70,9 @@ class Table:
     def place(self, row: int) -> str:
         raise NotImplementedError
 
+    def place_in(self, extent: Extent, row: int) -> str:
+        return self.place(extent.first_row + row)
+
     def numbers(self, extent: Extent, columns: Sequence[int], used: Mask) -> tuple[Floats, Words | None]:
         """A piece as a [row, column] array with NaN for missing. Rows that are not `used` may hold anything."""
         frame, words = self.read(extent, columns, used), None
@@ -128,15 +131,16 @@ class _Text(Table):
         layout, row, start = self._layout, 0, self._layout.offset
         size = self._end - start
         parts = math.ceil(size / min(_PIECE_BYTES, self._rows * layout.row_bytes))
-        with reading(self.name), self._path.open("rb") as file:
+        with reading(self.name), self._path.open("rb", buffering=1 << 18) as file:
             while start < self._end:
-                content = self._content(file, start, size // parts)
-                extent = Extent(start, len(content), row)
-                frame = self._first_cells(content, columns)
-                if frame is None:
+                if found := self._first_cells(file, start, size // parts, columns):
+                    extent, frame = Extent(start, found[0], row), found[1]
+                else:
+                    content = self._content(file, start, size // parts)
+                    extent = Extent(start, len(content), row)
                     frame = self._parse(content, extent, sorted(columns), pl.String()).select(map(str, columns))
                 yield extent, frame
-                start, row = start + len(content), row + len(frame)
+                start, row = start + extent.length, row + len(frame)
 
     def read(self, extent: Extent, columns: Sequence[int], used: Mask) -> pl.DataFrame:
         with reading(self.name), self._path.open("rb") as file:
@@ -151,13 +155,13 @@ class _Text(Table):
                 frame = None
         if frame is None:
             frame = self._parse(content, extent, [*columns, spare], pl.String())
-        extra = (frame[str(spare)].cast(pl.String).str.strip_chars() != "").fill_null(False).to_numpy()
+        extra = (frame.drop_in_place(str(spare)).cast(pl.String).str.strip_chars() != "").fill_null(False).to_numpy()
         for row in np.flatnonzero(extra[: len(used)] & used[: len(extra)])[:1]:
             raise InputError(
                 f"{self.place(extent.first_row + row)} has more values than the header has names. "
                 "Mend the row, or put quotes round numbers with a decimal comma."
             )
-        return frame.drop(str(spare))
+        return frame
 
     def place(self, row: int) -> str:
         return f"{self.name}, line {self._layout.first_line + row}"
@@ -184,15 +188,22 @@ class _Text(Table):
             content += more[: more.find(b"\n", more.find(b'"')) + 1 or None]
         return content
 
-    def _first_cells(self, content: bytes, columns: Sequence[int]) -> pl.DataFrame | None:
-        if self._layout.row_bytes < _WIDE or list(columns) != [0] or b'"' in content:
+    def _first_cells(
+        self, file: BinaryIO, start: int, length: int, columns: Sequence[int]
+    ) -> tuple[int, pl.DataFrame] | None:
+        """The first column of whole lines, and their length; None where that takes a parser."""
+        if self._layout.row_bytes < _WIDE or list(columns) != [0]:
             return None
-        cells, start, separator = [], 0, self.separator.encode()
-        while start < len(content):
-            end = content.find(b"\n", start) + 1 or len(content)
-            cells.append(content[start : min(start + 64, end)].partition(separator)[0].decode(errors="replace"))
-            start = end
-        return pl.DataFrame({"0": cells})
+        cells, place, separator = [], file.seek(start), self.separator.encode()
+        while place <= start + length and place < self._end:
+            line = file.readline(min(limits.LINE_BYTES, self._end - place))
+            cell, place = line[:64].partition(separator)[0], place + len(line)
+            # Quotes round the stamp alone, as loggers write it, hide no separator and no line break.
+            quoted = cell[:1] == cell[-1:] == b'"' and cell.count(b'"') == 2
+            if line.find(b'"', len(cell) * quoted) >= 0 or not (line.endswith(b"\n") or place == self._end):
+                return None
+            cells.append((cell[1:-1] if quoted else cell).decode(errors="replace"))
+        return place - start, pl.DataFrame({"0": cells})
 
     def _parse(self, content: bytes, extent: Extent, columns: Sequence[int], kind: pl.DataType) -> pl.DataFrame:
         try:

@@ -9,7 +9,7 @@ import numpy as np
 from reportgen.errors import Notice, count
 from reportgen.ingest.grid import HOUR, Spans, phase_of, regrid, spans_of, step_for
 from reportgen.ingest.record import Record
-from reportgen.ingest.streams import Limits, Stream, StreamReader
+from reportgen.ingest.streams import Limits, Remarks, Stream, StreamReader
 from reportgen.stats.arrays import Days, Floats, Ints, Mask
 
 _MOST_CELLS = 16_000_000
@@ -38,25 +38,12 @@ class WindowReader:
         self._record = record
         self._streams = StreamReader(record, limits)
 
-    def read(self, days: Days) -> Iterator[Window]:
-        for month in np.split(days, np.flatnonzero(np.diff(days.astype("M8[M]"))) + 1):
-            for part in np.array_split(month, self._parts(month)):
-                yield from self._windows(part)
-
-    def notices(self, end: int) -> list[Notice]:
-        """The first notice of each kind about the time before `end`."""
-        found = [
-            (at, Notice(n.code, file.relative(n.message))) for file in self._record.files for at, n in file.notices
-        ]
-        found += self._streams.notices
-        if words := sorted(entry for entry in self._streams.words if entry[0] < end):
-            cells = count(sum(number for _, number, _ in words), "cell")
-            found.append((0, Notice("text_in_data", f"Text in {cells} was read as missing, such as {words[0][2]}.")))
-        first: dict[str, Notice] = {n.code: n for n in self._record.project.notices}
-        for moment, notice in found:
-            if moment < end:
-                first.setdefault(notice.code, notice)
-        return list(first.values())
+    def read(self, month: Days) -> Iterator[Window | Remarks]:
+        """The windows of some days of one month, and then the remarks on them. Months must come in rising order."""
+        self._streams.remarks = remarks = Remarks()
+        for part in np.array_split(month, self._parts(month)):
+            yield from self._windows(part)
+        yield remarks
 
     def _parts(self, days: Days) -> int:
         start, end = self._record.midnights(days)[[0, -1]]
@@ -110,6 +97,21 @@ class WindowReader:
             values = self._streams.merge(window.values[target], values, window.times[cells])
         window.values[target] = values
         window.present[np.ix_(spans.interval[first:last] > 0, stream.channels)] = True
+
+
+def notices_of(record: Record, remarks: Sequence[Remarks], end: int) -> list[Notice]:
+    """The first notice of each kind about the time before `end`."""
+    found = [(at, Notice(n.code, file.relative(n.message))) for file in record.files for at, n in file.notices]
+    found += [notice for each in remarks for notice in each.notices]
+    pieces = {piece: entry for each in remarks for piece, entry in each.words.items()}
+    if words := sorted(entry for entry in pieces.values() if entry[0] < end):
+        cells = count(sum(number for _, number, _ in words), "cell")
+        found.append((0, Notice("text_in_data", f"Text in {cells} was read as missing, such as {words[0][2]}.")))
+    first: dict[str, Notice] = {n.code: n for n in record.project.notices}
+    for moment, notice in found:
+        if moment < end:
+            first.setdefault(notice.code, notice)
+    return list(first.values())
 
 
 def _grids(leaders: Sequence[Spans], days: int) -> list[tuple[int, int]]:

@@ -1,27 +1,35 @@
-"""The chain from a record to its ledger, one window at a time."""
+"""The ledger of a record, a month at a time: from the cache where it holds the month, and otherwise from the files."""
 
-from dataclasses import replace
+from collections.abc import Iterator
+from contextlib import closing
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
 
+from reportgen.ingest.ahead import one_ahead
 from reportgen.ingest.record import Record
-from reportgen.ingest.windows import Window, WindowReader
-from reportgen.performance.conditions import Groups, conditions_of
-from reportgen.performance.daylight import Daylight
-from reportgen.performance.electrical import output_of
-from reportgen.performance.expected import Expected
-from reportgen.performance.field_health import field_health
-from reportgen.performance.ledger import ChannelDays, Ledger, SensorDays, Trace, UnitDays, WeatherDays, stack
-from reportgen.performance.reasons import KEPT, Reasons, failing, first_of
-from reportgen.performance.sky import judge_sky
-from reportgen.performance.sun import Sun
-from reportgen.performance.trackers import judge_trackers
-from reportgen.performance.vitals import channel_days, weather_days
+from reportgen.ingest.store import digest_of
+from reportgen.ingest.streams import Remarks
+from reportgen.ingest.windows import Window, WindowReader, notices_of
+from reportgen.journal import tracked
+from reportgen.performance.chain import Chain, Tables
+from reportgen.performance.ledger import Ledger, stack
 from reportgen.performance.wiring import Wiring
-from reportgen.project.filters import Filter
 from reportgen.project.quantities import OUTPUTS
-from reportgen.stats.arrays import Days, Floats, Ints, Mask
+from reportgen.stats.arrays import Days
+
+# The settings that cannot touch the ledger. Any other, and so any new one, is part of the cache's key.
+_IRRELEVANT = dict.fromkeys(
+    ("email", "report", "claim", "lifetime", "survey", "alarm", "baseline", "uncertainty"), True
+)
+_IRRELEVANT_OF_SITE = {"name", "tariff", "currency", "credit", "simulated"}
+
+
+@dataclass(frozen=True)
+class Month:
+    windows: tuple[Tables, ...]
+    remarks: Remarks
 
 
 def require_inputs(record: Record) -> None:
@@ -35,13 +43,12 @@ def build_ledger(record: Record, first: date, last: date) -> Ledger:
     wiring = Wiring(record.project, record.channels)
     first = min([first, *(record.local(file.first).date() for file in record.files)])
     days = np.arange(np.datetime64(first), np.datetime64(last) + 1)
-
-    chain, reader = _Chain(wiring), WindowReader(record, wiring.limits())
-    parts = [chain.run(window) for window in reader.read(days)]
-    wanted = ((record.project.settings.light,), OUTPUTS)
-    clocks = tuple(record.clock_of(quantities) for quantities in wanted)
+    months = _months(record, wiring, np.split(days, np.flatnonzero(np.diff(days.astype("M8[M]"))) + 1))
+    notices = notices_of(record, [month.remarks for month in months], end=record.midnights(days[-1:])[-1])
+    windows = (tables for month in months for tables in month.windows)
+    units, sensors, weather, channels, trace = (stack(list(tables)) for tables in zip(*windows, strict=True))
+    clocks = tuple(record.clock_of(quantities) for quantities in ((record.project.settings.light,), OUTPUTS))
     by_time = sorted(record.files, key=lambda file: file.first)
-    units, sensors, weather, channels, trace = (stack(list(tables)) for tables in zip(*parts, strict=True))
     return Ledger(
         days=days,
         units=units,
@@ -51,96 +58,40 @@ def build_ledger(record: Record, first: date, last: date) -> Ledger:
         trace=trace,
         setup=replace(wiring.setup, clocks=clocks),
         inputs=tuple(dict.fromkeys(record.project.inputs + tuple(file.fingerprint for file in by_time))),
-        notices=tuple(reader.notices(end=record.midnights(days)[-1])),
+        notices=tuple(notices),
     )
 
 
-class _Chain:
-    def __init__(self, wiring: Wiring) -> None:
-        self._wiring = wiring
-        self._project = wiring.project
-        self._filters = wiring.project.settings.filters
-        self._soiling_measured = wiring.setup.soiling_measured
-        self._groups = Groups(wiring)
-        self._nameplate = Expected(wiring, self._groups)
+def _months(record: Record, wiring: Wiring, spans: list[Days]) -> list[Month]:
+    store, settings = record.store, record.project.settings
+    shared = digest_of(
+        settings.model_dump_json(exclude={**_IRRELEVANT, "site": _IRRELEVANT_OF_SITE}),
+        sorted(settings.losses.model_fields_set),
+        record.project.equipment,
+        record.channels,
+    )
 
-    def run(self, window: Window) -> tuple[UnitDays, SensorDays, WeatherDays, ChannelDays, Trace]:
-        wiring, filters, nameplate, of_unit = (self._wiring, self._filters, self._nameplate, self._groups.of_unit)
-        sun = Sun(self._project.site, window.times)
-        trackers = judge_trackers(window, sun.up, wiring)
-        sky = judge_sky(window, sun, trackers.off_course, wiring)
-        light = Daylight(window, sun, sky, filters)
-        conditions = conditions_of(light, wiring, self._groups)
-        output = output_of(light, wiring)
-        factors = nameplate.factors(conditions)
-        expected = factors.power.take(of_unit, axis=1)
-        reasons = first_of(
-            first_of(failing(self._excluded(window.days), Filter.EXCLUDED, filters), trackers.reasons)[light.day],
-            conditions.reasons.take(of_unit, axis=1),
-            output.reasons,
-            failing(output.power < expected * (nameplate.power * filters.min_output / 100), Filter.NO_OUTPUT, filters),
-        )
-        kept = reasons == KEPT
-        health = field_health(light, output, kept, nameplate, self._project.monitored)
-        healthy = ~(health < filters.min_field_health) | (not filters.uses(Filter.FIELD_HEALTH))
+    def address(days: Days) -> tuple[str, str]:
+        month = days[0].astype("M8[M]")
+        slot = f"month-{month}" + "-part" * bool((days[-1] + 1).astype("M8[M]") == month)
+        return slot, digest_of(shared, days.tobytes(), *(file.digest for file in record.files_in(days)))
 
-        removed, minutes = _account(reasons, light)
-        short = (minutes < 60 * filters.min_clear_hours) & filters.uses(Filter.CLEAR_TIME)
-        removed[..., Filter.FIELD_HEALTH] = minutes * ~healthy
-        removed[..., Filter.CLEAR_TIME] = minutes * (short & healthy)
-        hours = np.where(short, 0, window.step / 3600).astype(np.float32)
+    found: dict[int, Month] = {
+        n: month for n, days in enumerate(spans) if store.folder and (month := store.get(*address(days)))
+    }
+    reader, wanted = WindowReader(record, wiring.limits()), [n for n in range(len(spans)) if n not in found]
 
-        def total(values: Floats, scale: Floats | Mask | float = 1.0) -> Floats:
-            return np.nan_to_num(light.daily.total(np.where(kept, values, 0))) * hours * scale
+    def read() -> Iterator[Window | Remarks]:
+        for n in wanted:
+            yield from reader.read(spans[n])
 
-        energy_nameplate = total(expected, nameplate.power)
-        allowance = self._project.allowance(window.days, soiling_measured=self._soiling_measured)
-        has_iv = output.resolved & (nameplate.current > 0)
-        checked = {Filter.FIELD_HEALTH: ~np.isnan(health)} | trackers.checked | sky.checked | output.checked
-        units = UnitDays(
-            energy=total(output.power),
-            energy_nameplate=energy_nameplate,
-            energy_modelled=energy_nameplate * allowance.astype(np.float32),
-            current=total(output.current, has_iv),
-            current_nameplate=total(factors.current.take(of_unit, axis=1), has_iv * nameplate.current),
-            voltage=total(output.voltage, has_iv),
-            voltage_nameplate=total(factors.voltage.take(of_unit, axis=1), has_iv * nameplate.voltage),
-            energy_possible=light.daily.total(np.where(output.free, np.fmax(expected, 0), 0))
-            * (nameplate.power * np.float32(window.step / 3600)),
-            minutes=minutes * ~short,
-            field_health=health,
-            healthy=healthy,
-            removed=removed,
-            checked=self._bits(checked, minutes.shape),
-        )
-        share = (kept & ~short[light.day]).mean(axis=1, dtype=np.float32)
-        steps = np.full(len(share), window.step, np.uint16)
-        trace = Trace(light.times, window.days[light.day], steps, light.poa[:, -1].copy(), share)
-        return units, sky.sensors, weather_days(light, sky, conditions, wiring), channel_days(light), trace
-
-    def _excluded(self, days: Days) -> Mask:
-        excluded = np.zeros((len(days), len(self._project.units)), bool)
-        for exclusion in self._project.settings.exclude:
-            during = (days >= np.datetime64(exclusion.first)) & (days <= np.datetime64(exclusion.last))
-            if during.any():
-                ids = [unit.id for unit in self._project.units]
-                excluded |= during[:, None] & (np.isin(ids, exclusion.units) if exclusion.units else True)
-        return excluded
-
-    def _bits(self, checked: dict[Filter, Mask], shape: tuple[int, ...]) -> Ints:
-        """A filter that is not listed needs no input beyond those that every figure needs."""
-        bits = np.zeros(shape, np.uint16)
-        for step in filter(self._filters.uses, Filter):
-            bits |= np.asarray(checked.get(step, True), np.uint16) << np.uint16(step)
-        return bits
-
-
-def _account(reasons: Reasons, light: Daylight) -> tuple[Ints, Ints]:
-    """The minutes that each filter removed, as [day, unit, filter], and the minutes left."""
-    days, units, slots = len(light.window.days), reasons.shape[1], KEPT + 1
-    tally = np.zeros((days, units * slots), np.uint16)
-    slot_of_unit = np.arange(units) * slots
-    for day, block in enumerate(np.split(reasons, np.searchsorted(light.day, np.arange(1, days)))):
-        tally[day] = np.bincount((block + slot_of_unit).ravel(), minlength=units * slots)
-    minutes = tally.reshape(days, units, slots) * np.uint16(light.window.step // 60)
-    return minutes[..., :KEPT], minutes[..., KEPT]
+    with closing(one_ahead(read())) as coming:
+        chain = Chain(wiring)
+        for n in tracked(wanted, len(wanted)):
+            windows = []
+            while isinstance(item := next(coming), Window):
+                windows.append(chain.run(item))
+            found[n] = Month(tuple(windows), item)
+            if store.folder and all(file.unchanged() for file in record.files_in(spans[n])):
+                store.put(*address(spans[n]), found[n])
+    return [found[n] for n in range(len(spans))]

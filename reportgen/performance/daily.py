@@ -1,5 +1,7 @@
 """Reducing [time, …] arrays to [day, …] arrays."""
 
+from itertools import pairwise
+
 import numpy as np
 from scipy.sparse import csr_array
 
@@ -17,6 +19,9 @@ class Daily:
 
     def total(self, values: Floats | Mask) -> Floats:
         return self._summer @ values.astype(np.float32, copy=False)
+
+    def count(self, mask: Mask) -> Ints:
+        return np.array([mask[start:end].sum(axis=0, dtype=np.uint16) for start, end in pairwise(self._starts)])
 
     def mean(self, values: Floats) -> Floats:
         known = ~np.isnan(values)

@@ -36,4 +36,4 @@ class Daylight:
 
     def minutes(self, mask: Mask) -> Ints:
         """How long a [time, column] mask is true on each day."""
-        return (self.daily.total(mask) * (self.window.step // 60)).astype(np.uint16)
+        return (self.daily.count(mask) * (self.window.step // 60)).astype(np.uint16)

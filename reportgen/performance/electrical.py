@@ -7,7 +7,7 @@ import numpy as np
 from reportgen.performance.daylight import Daylight
 from reportgen.performance.reasons import KEPT, Reasons, failing, first_of, screen
 from reportgen.performance.sky import best_reason
-from reportgen.performance.wiring import Wiring, pick
+from reportgen.performance.wiring import Wiring, columns, pick
 from reportgen.project.filters import Filter
 from reportgen.stats.arrays import Floats, Ints, Mask, nan_mean, ratio
 
@@ -38,15 +38,16 @@ def output_of(light: Daylight, wiring: Wiring) -> Output:
     power, power_reasons = _measured(light, wiring.power, _STUCK_OUTPUT, _IDLE * wiring.project.capacity)
     voltage, voltage_reasons = _measured(light, wiring.voltage, _STUCK_VOLTAGE, np.zeros(len(wiring.voltage)))
 
-    stages, quality = light.screened(wiring.stages.ravel(), *_STUCK_VOLTAGE)
+    stages, quality = light.screened(wiring.stages.T.ravel(), *_STUCK_VOLTAGE)
     inverters, most = wiring.stages.shape
-    stages = stages.reshape(len(light.day), inverters, most)
-    apart = np.fmax.reduce(stages, axis=2) - np.fmin.reduce(stages, axis=2) > filters.max_voltage_spread
-    stage_reasons = first_of(
-        best_reason(quality.reshape(-1, most)).reshape(apart.shape), failing(apart, Filter.INVERTER_VOLTAGE, filters)
-    )
+    # [time, stage, inverter]: NumPy reduces a short last axis very slowly.
+    shape = (len(light.day), most, inverters)
+    stages, quality = stages.reshape(shape), quality.reshape(shape)
+    apart = np.fmax.reduce(stages, axis=1) - np.fmin.reduce(stages, axis=1) > filters.max_voltage_spread
+    stage_reasons = first_of(best_reason(quality), failing(apart, Filter.INVERTER_VOLTAGE, filters))
     lender = np.where(wiring.borrows_voltage, wiring.inverter, -1)
-    voltage = np.fmax(voltage, pick(nan_mean(stages).astype(np.float32), lender, np.nan))
+    lent = pick(nan_mean(stages, axis=1).astype(np.float32), lender, np.nan)
+    voltage = np.fmax(voltage, lent) if (wiring.voltage >= 0).any() else lent
 
     has_power, has_current = wiring.power >= 0, wiring.current >= 0
     has_voltage = (wiring.voltage >= 0) | wiring.borrows_voltage
@@ -78,7 +79,10 @@ def output_of(light: Daylight, wiring: Wiring) -> Output:
 def _measured(light: Daylight, channels: Ints, stuck: tuple[int, int], idle: Floats) -> tuple[Floats, Reasons]:
     """One column for each unit. A unit without the channel gets NaN, and no reason against it."""
     has = channels >= 0
-    values = light.values.take(channels[has], axis=1)
+    if not has.any():
+        shape = (len(light.day), len(has))
+        return np.full(shape, np.nan, np.float32), np.full(shape, KEPT, np.uint8)
+    values = columns(light.values, channels[has])
     frozen = light.frozen(values, *stuck) & (values > idle[has].astype(np.float32))
     values, reasons = screen(values, frozen, light.filters)
     if has.all():

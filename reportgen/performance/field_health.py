@@ -5,6 +5,7 @@ import numpy as np
 from reportgen.performance.daylight import Daylight
 from reportgen.performance.electrical import Output
 from reportgen.performance.expected import Expected
+from reportgen.performance.wiring import columns
 from reportgen.stats.arrays import Floats, Mask, nan_mean, nan_quantile, ratio
 
 _FULL_HOUSE = 0.9  # of the most units kept at any one time that day
@@ -23,13 +24,14 @@ def field_health(light: Daylight, output: Output, kept: Mask, nameplate: Expecte
             continue
         by_current = (output.resolved & (nameplate.current > 0))[peers].all()
         values, rating = (output.current, nameplate.current) if by_current else (output.power, nameplate.power)
-        among = kept.take(peers, axis=1)
+        among = columns(kept, peers)
         tally = among.sum(axis=1)
         # When most units are clipping, those left are the weak ones, and no yardstick.
         full = (tally >= 2) & (tally >= _FULL_HOUSE * light.daily.highest(tally)[light.day])
         score = np.full((len(health), len(peers)), np.nan)
+        seen = light.daily.count(among) > 0
         for rows in (full & light.near_noon, full, tally >= 2):
-            wanted = (np.isnan(score) & (light.daily.total(among) > 0)).any(axis=1)
+            wanted = (np.isnan(score) & seen).any(axis=1)
             if (rows := rows & wanted[light.day]).any():
                 level = np.where(among[rows], values[rows].take(peers, axis=1) / rating[peers], np.float32(np.nan))
                 relative = ratio(level, nan_quantile(level, 0.99)[:, None])

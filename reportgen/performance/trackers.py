@@ -7,7 +7,7 @@ import numpy as np
 from reportgen.ingest.windows import Window
 from reportgen.performance.daily import Daily
 from reportgen.performance.reasons import KEPT, Reasons, failing, first_of
-from reportgen.performance.wiring import Wiring, pick
+from reportgen.performance.wiring import Wiring, columns, pick
 from reportgen.project.filters import Filter
 from reportgen.stats.arrays import Floats, Mask, nan_mean, nan_median
 
@@ -24,7 +24,7 @@ def judge_trackers(window: Window, sun_up: Mask, wiring: Wiring) -> TrackerDays:
     daily = Daily(window.day[sun_up], len(window.days))
 
     def readings(channels: np.ndarray) -> Floats:
-        values = window.values.take(channels, axis=1)[sun_up]
+        values = columns(window.values, channels)[sun_up]
         return np.where(np.isinf(values), np.float32(np.nan), values)
 
     angle, setpoint = readings(wiring.angle), readings(wiring.setpoint)

@@ -176,6 +176,13 @@ def padded(groups: Sequence[Sequence[int]]) -> Ints:
     return table
 
 
+def columns(values: np.ndarray, places: Ints) -> np.ndarray:
+    """A copy of some columns, which is far quicker where they lie side by side."""
+    if len(places) > 1 and places[0] >= 0 and (np.diff(places) == 1).all():
+        return values[:, places[0] : places[-1] + 1].copy()
+    return values.take(places, axis=1)
+
+
 def pick(values: np.ndarray, places: Ints, none: float) -> np.ndarray:
     """Columns of a [row, column] array by place, with `none` for place −1."""
     spare = np.full((len(values), 1), none, values.dtype)

@@ -15,18 +15,17 @@ from reportgen.findings.claim.ladder import STRONG, Verdict
 from reportgen.findings.claim.stake import Stake, stake_of
 from reportgen.findings.control import ControlChart, control_chart
 from reportgen.findings.events import find_events
-from reportgen.findings.history import History, history_to
+from reportgen.findings.history import History, history_in
 from reportgen.findings.lifetime import Outlook, outlook
 from reportgen.findings.peers import gaps_to_peers
-from reportgen.findings.period import Period, choose_period
+from reportgen.findings.period import Period
 from reportgen.findings.provenance import Provenance, SiteFacts, provenance, site_facts
 from reportgen.findings.sensors import SensorDrift, drift_notice, sensor_drifts
 from reportgen.findings.trend import Trend, by_month, trend_notices, trend_of
 from reportgen.findings.ttests import ADVISED_SAMPLE
 from reportgen.findings.uncertainty import Budget, budget
 from reportgen.ingest.digest import readings_digests
-from reportgen.ingest.record import open_record
-from reportgen.performance.build import require_inputs
+from reportgen.ingest.record import Record, with_record
 from reportgen.project.model import Project
 from reportgen.project.records import LabResult
 
@@ -69,12 +68,13 @@ class Claim:
 
 
 def gather_evidence(project: Project, asked: Period | None) -> dict[str, bytes]:
-    with open_record(project) as record:
-        require_inputs(record)
-        period = choose_period(record, asked)
-        end = project.midnight(period.last + timedelta(days=1))
-        readings = readings_digests(record.through(period.last).files, end)
-        return pack(history_to(record, period), readings)
+    def gathered(record: Record) -> dict[str, bytes]:
+        history, period = history_in(record, asked)
+        return pack(
+            history, readings_digests(record.through(period.last), project.midnight(period.last + timedelta(days=1)))
+        )
+
+    return with_record(project, gathered)
 
 
 def claim_of(evidence: Mapping[str, bytes], project: Project | None = None) -> Claim:

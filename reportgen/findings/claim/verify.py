@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice, zip_longest
 from pathlib import Path
 from typing import Any
@@ -131,7 +131,7 @@ def _capped(differences: Iterator[str]) -> list[str]:
 def _against_project(
     project: Project, period: Period, files: Mapping[str, bytes], differences: list[str], notes: list[str]
 ) -> int:
-    rebuilt = gather_evidence(project, period)
+    rebuilt = gather_evidence(replace(project, cache=False), period)
     then, now = ({file["path"]: file for file in json.loads(side[evidence.INPUTS])} for side in (files, rebuilt))
     changed = []
     for name in then | now:
