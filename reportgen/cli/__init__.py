@@ -19,6 +19,7 @@ from reportgen.cli.setup import check, init
 from reportgen.cli.simulate import simulate
 from reportgen.cli.survey import survey
 from reportgen.errors import explained
+from reportgen.tuning import tune_process
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
 for command in (demo, init, check, report, claim, verify, fleet, degradation, lifetime, flux, simulate):
@@ -43,6 +44,8 @@ def _options(
 
 def main(arguments: list[str] | None = None) -> None:
     """The one place that turns errors into messages and exit codes."""
+    if arguments is None:  # the process is ours
+        tune_process()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # cron's locale may lack a letter of the site's name

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from reportgen.errors import Notice, ReportgenError, explained
+from reportgen.tuning import tune_process
 from reportgen.version import __version__
 
 if TYPE_CHECKING:
@@ -101,6 +102,7 @@ def work(job: Job) -> Done:
 
 def serve() -> None:
     """Read a job from standard input, and write to standard output what was done, or why nothing was."""
+    tune_process()
     answer = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # a library's stray print must not spoil the answer
     with suppress(OSError):  # short of memory, Linux then kills a plant and spares the fleet

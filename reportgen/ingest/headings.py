@@ -51,6 +51,7 @@ def unit_named(text: str) -> str | None:
     return list(_UNITS)[int(str(found.lastgroup)[1:])] if found else None
 
 
+@lru_cache(maxsize=32_768)
 def bare(name: str) -> str:
     """Letters and digits alone, without a unit in brackets."""
     return re.sub(r"[\W_]", "", _BRACKETED.sub("", name.strip()).casefold())

@@ -97,18 +97,26 @@ class StreamReader:
             where = f", in the column “{table.headings[words.column].name}”" * (words.column >= 0)
             example = file.relative(f"“{words.text[:30]}” at {table.place(piece.extent.first_row + words.row)}{where}")
             self._words[piece] = (int(piece.moments[words.row]), words.count, example)
-        codes = self._record.project.settings.data[file.source].error_codes
-        if len(suspects := np.flatnonzero(values <= -999) if not codes else np.arange(values.size)):
-            hit = np.isin(values.flat[suspects], np.array([*_ERROR_CODES, *codes], np.float32))
-            values.flat[suspects[hit & self._record.project.settings.filters.uses(Filter.IMPOSSIBLE)]] = np.inf
-        channels = np.array(self._channels(file.bound))
-        with np.errstate(over="ignore"):
-            if any((b.factor, b.offset) != (1, 0) for b in file.bindings):
-                values *= np.array([b.factor for b in file.bindings], np.float32)
-                values += np.array([b.offset for b in file.bindings], np.float32)
-        # Before any averaging, which would turn an error code into a plausible value.
+        return self._screened(values, file)
+
+    def _screened(self, values: Floats, file: DataFile) -> Floats:
+        """In the default units, with infinity for error codes and impossible values. Few columns need any of it."""
+        settings, channels = self._record.project.settings, np.array(self._channels(file.bound))
+        factor, offset = np.array([(b.factor, b.offset) for b in file.bindings], np.float32).T
+        codes = np.array([*_ERROR_CODES, *settings.data[file.source].error_codes], np.float32)
         low, high = (limit[channels].astype(np.float32) for limit in self._limits)
-        np.putmask(values, (values < low) | (values > high), np.inf)
+        least, most = np.fmin.reduce(values), np.fmax.reduce(values)
+        coded = ((least <= codes[:, None]) & (most >= codes[:, None])).any(axis=0)
+        which = np.flatnonzero(coded | (factor != 1) | (offset != 0) | (least < low) | (most > high))
+        part = values.take(which, axis=1)
+        if coded.any() and settings.filters.uses(Filter.IMPOSSIBLE):
+            np.putmask(part, np.isin(part, codes), np.inf)
+        with np.errstate(over="ignore"):
+            part *= factor[which]
+            part += offset[which]
+        # Before any averaging, which would turn an error code into a plausible value.
+        np.putmask(part, (part < low[which]) | (part > high[which]), np.inf)
+        values[:, which] = part
         return values
 
     def _without_repeats(self, moments: Ints, values: Floats) -> tuple[Ints, Floats]:

@@ -20,7 +20,7 @@ from reportgen.ingest.unpack import PARQUET, Plain, as_utf8, unpack
 from reportgen.project.settings import Reading
 from reportgen.stats.arrays import Floats, Mask
 
-_PIECE_BYTES = 48 << 20
+_PIECE_BYTES = 80 << 20
 _PIECE_ROWS = 20_000  # keeps a narrow file's pieces to weeks, where many such files run side by side
 _LONG_PIECE_ROWS = 500_000
 _PIECE_CELLS = 12_000_000
@@ -125,6 +125,7 @@ class _Text(Table):
         self.logger, self.separator, self.decimal = layout.logger, layout.separator, how.decimal or layout.decimal
         self._rows = _LONG_PIECE_ROWS if how.is_long else _PIECE_ROWS
         self._end = plain.path.stat().st_size
+        self._stamps: dict[int, tuple[int, pl.DataFrame] | None] = {}  # by start: they are asked for twice
         self._drop_cut_line()
 
     def pieces(self, columns: Sequence[int]) -> Iterator[tuple[Extent, pl.DataFrame]]:
@@ -133,7 +134,9 @@ class _Text(Table):
         parts = math.ceil(size / min(_PIECE_BYTES, self._rows * layout.row_bytes))
         with reading(self.name), self._path.open("rb", buffering=1 << 18) as file:
             while start < self._end:
-                if found := self._first_cells(file, start, size // parts, columns):
+                if list(columns) == [0] and start not in self._stamps:
+                    self._stamps[start] = self._first_cells(file, start, size // parts)
+                if list(columns) == [0] and (found := self._stamps[start]):
                     extent, frame = Extent(start, found[0], row), found[1]
                 else:
                     content = self._content(file, start, size // parts)
@@ -188,11 +191,9 @@ class _Text(Table):
             content += more[: more.find(b"\n", more.find(b'"')) + 1 or None]
         return content
 
-    def _first_cells(
-        self, file: BinaryIO, start: int, length: int, columns: Sequence[int]
-    ) -> tuple[int, pl.DataFrame] | None:
+    def _first_cells(self, file: BinaryIO, start: int, length: int) -> tuple[int, pl.DataFrame] | None:
         """The first column of whole lines, and their length; None where that takes a parser."""
-        if self._layout.row_bytes < _WIDE or list(columns) != [0]:
+        if self._layout.row_bytes < _WIDE:
             return None
         cells, place, separator = [], file.seek(start), self.separator.encode()
         while place <= start + length and place < self._end:
