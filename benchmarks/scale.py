@@ -1,63 +1,124 @@
-"""Time and memory of a report on a large simulated plant, against a bare parse of the same files.
+"""Time and memory on large simulated plants at 5 minutes, as whole commands, in one run.
 
-python benchmarks/scale.py [--combiners 1000] [--months 12] [--folder DIR]
+python benchmarks/scale.py [--long] [--rounds 3] [--folder DIR]
 """
 
 import argparse
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
-REPORTGEN = [sys.executable, "-c", "from reportgen.cli import main; main()"]
+from peer import SAMPLE, rdtools_seconds
+from timing import REPORTGEN, Cost, in_turns, measure
+from validation import table
+
 BARE_PARSE = "import sys, polars\nfor path in sys.argv[1:]: polars.read_csv(path)"
+IMPORTS = (
+    "import numpy, pandas, scipy.stats, polars, pvlib, matplotlib.pyplot, jinja2, weasyprint, pydantic, typer, rich"
+)
 
 
-def measure(command: list[str], repeats: int = 1) -> tuple[float, float]:
-    """The least wall time, in seconds, and the greatest peak memory, in GB, of a whole command."""
-    times, peaks = [], []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-        _, status, usage = os.wait4(process.pid, 0)
-        times.append(time.perf_counter() - start)
-        if status:
-            sys.exit(f"Failed: {' '.join(command)}")
-        peaks.append(usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9)
-    return min(times), max(peaks)
+def plant(folder: Path, combiners: int, months: int) -> Path:
+    place = folder / f"plant-{combiners}x{months}"
+    if not (place / "project.toml").exists():
+        size = ["--combiners", combiners, "--months", months, "--monitors", 0, "--interval", 5]
+        measure([*REPORTGEN, "simulate", "--out", place, *size, "--fault", "open_string"])
+    return place
 
 
-def run(folder: Path, combiners: int, months: int) -> None:
-    plant = folder / f"plant-{combiners}x{months}"
-    if not (plant / "project.toml").exists():
-        size = ["--combiners", str(combiners), "--months", str(months), "--monitors", "0", "--interval", "5"]
-        measure([*REPORTGEN, "simulate", "--out", str(plant), *size, "--fault", "open_string"])
-    files = sorted(map(str, (plant / "data").glob("*.csv")))
-    gigabytes = sum(Path(file).stat().st_size for file in files) / 1e9
-    print(
-        f"{combiners:,} simulated combiners, {months} months at 5 minutes: {gigabytes:.2f} GB, {os.cpu_count()} cores"
-    )
+def files_of(place: Path) -> list[Path]:
+    return sorted((place / "data").glob("*.csv"))
 
-    report = [*REPORTGEN, "report", str(plant / "project.toml"), "--out", str(folder / "reports"), "--no-cache"]
-    runs = {
-        "Bare parse (polars)": [sys.executable, "-c", BARE_PARSE, *files],
-        "Report, JSON": [*report, "--format", "json"],
-        "Report, PDF, HTML and JSON": report,
+
+def in_one_file(source: Path) -> Path:
+    place = source.with_name(f"{source.name}-whole")
+    if not place.exists():
+        shutil.copytree(source, place, ignore=shutil.ignore_patterns("plant-*.csv"))
+        with (place / "data/plant-all.csv").open("wb") as whole:
+            for number, path in enumerate(files_of(source)):
+                whole.write(path.read_bytes().partition(b"\n")[2] if number else path.read_bytes())
+    return place
+
+
+def report(place: Path, formats: str = "json", *, cache: bool = False) -> list[object]:
+    options = ["--out", place / "reports", "--format", formats, *["--no-cache"] * (not cache)]
+    return [*REPORTGEN, "report", place / "project.toml", *options]
+
+
+def cold_then_new_month(place: Path, cache: Path, rounds: int) -> dict[str, Cost]:
+    """The last month's file is held back while the cache is filled."""
+    last, costs = files_of(place)[-1], []
+    for _ in range(rounds):
+        shutil.rmtree(cache, ignore_errors=True)
+        held = last.rename(last.with_suffix(".held"))
+        try:
+            cold = measure(report(place, cache=True))
+        finally:
+            held.rename(last)
+        bare = measure([sys.executable, "-c", BARE_PARSE, *files_of(place)[:-1]])
+        costs.append((bare, cold, measure(report(place, cache=True))))
+    names = ("Bare parse, 3 years", "JSON, 3 years, filling the cache", "JSON, one new month")
+    return {
+        name: min(own, key=lambda cost: cost.seconds) for name, own in zip(names, zip(*costs, strict=True), strict=True)
     }
-    results = {name: measure(command, repeats=2) for name, command in runs.items()}
-    floor = results["Bare parse (polars)"][0]
-    print(f"{'':<28}{'Seconds':>9}{'Ratio':>8}{'Peak GB':>9}")
-    for name, (seconds, peak) in results.items():
-        print(f"{name:<28}{seconds:>9.1f}{seconds / floor:>8.2f}{peak:>9.2f}")
+
+
+def run(folder: Path, rounds: int, long: bool) -> None:
+    os.environ["REPORTGEN_CACHE_DIR"] = str(folder / "cache")
+    small, year, three = plant(folder, 100, 12), plant(folder, 1000, 12), plant(folder, 1000, 37)
+    commands = {
+        "Bare parse, 1 year": [sys.executable, "-c", BARE_PARSE, *files_of(year)],
+        "JSON, 1 year": report(year),
+        "JSON, 1 year in one file": report(in_one_file(year)),
+        "JSON, 100 combiners": report(small),
+    }
+    costs = in_turns(commands, rounds) | cold_then_new_month(three, folder / "cache", rounds)
+    # From the cache, so that the reading adds no noise to the differences.
+    commands = {
+        f"Cached, {name}, {formats}": report(place, formats, cache=True)
+        for name, place in (("1,000", year), ("100", small))
+        for formats in ("json", "json,pdf")
+    }
+    commands |= {"--help": [*REPORTGEN, "--help"], "Importing the dependencies": [sys.executable, "-c", IMPORTS]}
+    costs |= in_turns(commands, rounds + 2)
+    if long:
+        costs["JSON, 10 years"] = measure(report(plant(folder, 1000, 120)))
+    gigabytes = sum(file.stat().st_size for file in files_of(year)) / 1e9
+    rows = ([name, f"{cost.seconds:.2f}", f"{cost.peak_gb:.2f}"] for name, cost in costs.items())
+    table(f"1,000 combiners: {gigabytes:.2f} GB a year, on {os.cpu_count()} cores", ["Run", "Seconds", "Peak GB"], rows)
+
+    took = {name: cost.seconds for name, cost in costs.items()}
+    cold, added = (
+        took["JSON, 3 years, filling the cache"],
+        [took[f"Cached, {n}, json,pdf"] - took[f"Cached, {n}, json"] for n in ("1,000", "100")],
+    )
+    ratios = {
+        "Cold ÷ bare parse, 1 year": took["JSON, 1 year"] / took["Bare parse, 1 year"],
+        "Cold ÷ bare parse, 3 years": cold / took["Bare parse, 3 years"],
+        "One new month ÷ cold": took["JSON, one new month"] / cold,
+        "What the PDF adds, 1,000 ÷ 100 combiners": added[0] / added[1],
+        "Help ÷ importing the dependencies": took["--help"] / took["Importing the dependencies"],
+        "1,000 ÷ 100 combiners": took["JSON, 1 year"] / took["JSON, 100 combiners"],
+    }
+    if long:
+        ratios["10 years ÷ 1 year"] = took["JSON, 10 years"] / took["JSON, 1 year"]
+    if each := rdtools_seconds(three):
+        ratios[f"RdTools ÷ cold (its best of {SAMPLE} combiners, {each:.1f} s, scaled up to 1,000)"] = (
+            1000 * each / cold
+        )
+    table("Ratios", ["Of times", "Ratio"], ([name, f"{ratio:.3g}"] for name, ratio in ratios.items()))
+    print("\nBy stage: one year, to PDF and JSON\n", flush=True)
+    subprocess.run([sys.executable, Path(__file__).with_name("stages.py"), year / "project.toml"], check=True)
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--combiners", type=int, default=1000)
-    parser.add_argument("--months", type=int, default=12)
-    parser.add_argument("--folder", type=Path, help="keep the simulated plant here, for the next run")
+    parser.add_argument("--long", action="store_true", help="also ten years, which needs 8 GB more of disk")
+    parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument("--folder", type=Path, help="keep the simulated plants here, for the next run")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
-        run(arguments.folder or Path(scratch), arguments.combiners, arguments.months)
+        run(arguments.folder or Path(scratch), arguments.rounds, arguments.long)

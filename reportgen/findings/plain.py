@@ -12,6 +12,7 @@ import numpy as np
 from pydantic import BaseModel
 
 _DECIMALS = 4
+_encoded = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
 EXACT = 10  # significant digits, for results that do not rest on single-precision readings
 
 
@@ -58,10 +59,8 @@ def _indented(value: Any, indent: str) -> str:
     """A list of plain values stays on one line."""
     inner = indent + "  "
     if isinstance(value, dict) and value:
-        lines = [
-            f"{inner}{json.dumps(key, ensure_ascii=False)}: {_indented(item, inner)}" for key, item in value.items()
-        ]
+        lines = [f"{inner}{_encoded(key)}: {_indented(item, inner)}" for key, item in value.items()]
         return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
     if isinstance(value, list) and value and isinstance(value[0], dict | list):
         return "[\n" + ",\n".join(inner + _indented(item, inner) for item in value) + f"\n{indent}]"
-    return json.dumps(value, ensure_ascii=False, allow_nan=False)
+    return repr(value) if type(value) is float and math.isfinite(value) else _encoded(value)

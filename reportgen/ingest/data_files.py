@@ -168,8 +168,8 @@ def _require_hourly(project: Project, files: Sequence[DataFile]) -> None:
     if not any(sets_pace(project, binding.channel) for file in files for binding in file.bindings):
         return
     moments = [piece.moments[piece.moments != NO_TIME] for file in files for piece in file.pieces]
-    gaps = np.concatenate([np.diff(np.unique(part)) for part in moments])
-    if len(gaps) and (typical := float(np.median(gaps))) > 1.25 * 3600:
+    gaps = np.concatenate([np.diff(np.sort(part)) for part in moments])
+    if len(gaps := gaps[gaps > 0]) and (typical := float(np.median(gaps))) > 1.25 * 3600:
         raise InputError(
             f"{files[0].table.name}: the rows are {typical / 3600:.3g} hours apart. The clear-sky filters "
             "need irradiance and output at least hourly; export a finer interval, with the time of day."

@@ -3,12 +3,13 @@
 It does not depend on the other files, apart from the order of day and month, so it can be cached.
 """
 
+import json
 import os
 import time as clock_time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -38,6 +39,18 @@ class Front:
     member: str
     headings: tuple[Heading, ...]
     time: tuple[int, ...]
+
+    def __getstate__(self) -> dict[str, object]:
+        """Files mostly share a header of thousands of columns, which is then decoded once."""
+        return vars(self) | {"headings": json.dumps([list(vars(heading).values()) for heading in self.headings])}
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        vars(self).update(state, headings=_headings(state["headings"]))
+
+
+@lru_cache(maxsize=8)
+def _headings(text: str) -> tuple[Heading, ...]:
+    return tuple(Heading(name, tuple(others), *rest) for name, others, *rest in json.loads(text))
 
 
 @dataclass(frozen=True)

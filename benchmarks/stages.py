@@ -1,0 +1,47 @@
+"""Where a cold run spends its time. Reading runs beside the rest, so the shares add up to more than the whole.
+
+python benchmarks/stages.py PROJECT
+"""
+
+import pkgutil
+import sys
+import tempfile
+import time
+from collections import Counter
+
+from reportgen.tuning import tune_process
+
+STAGES = {
+    "Headers and times": ("reportgen.ingest.record", "_indexed"),
+    "Parsing": ("reportgen.ingest.streams:StreamReader", "read"),
+    "Filters and model": ("reportgen.performance.chain:Chain", "run"),
+    "Statistics": ("reportgen.findings.health", "health_of"),
+    "Figures": ("reportgen.documents.health.edition:HealthEdition", "make_document"),
+    "PDF layout": ("reportgen.documents.pdf", "render_pdf"),
+}
+spent: Counter[str] = Counter()
+
+
+def timed(stage, function):
+    def wrapper(*arguments, **keys):
+        start = time.perf_counter()
+        result = function(*arguments, **keys)
+        spent[stage] += time.perf_counter() - start
+        return result
+
+    return wrapper
+
+
+if __name__ == "__main__":
+    tune_process()
+    began = time.perf_counter()
+    for stage, (place, name) in STAGES.items():
+        owner = pkgutil.resolve_name(place)
+        setattr(owner, name, timed(stage, getattr(owner, name)))
+    spent["Imports"] = time.perf_counter() - began
+    import reportgen
+
+    with tempfile.TemporaryDirectory() as out:
+        reportgen.write_report(reportgen.analyse(reportgen.load_project(sys.argv[1], cache=False)), out, "pdf,json")
+    whole = time.perf_counter() - began
+    print(*(f"{stage:<20}{seconds:>6.1f} s{seconds / whole:>6.0%}" for stage, seconds in spent.items()), sep="\n")
