@@ -4,8 +4,6 @@ import time
 import warnings
 from pathlib import Path
 
-import polars as pl
-
 SAMPLE = 5
 
 
@@ -16,6 +14,7 @@ def rdtools_seconds(plant: Path) -> float | None:
     except ImportError:
         return None
     import pandas as pd
+    import polars as pl
 
     files = sorted((plant / "data").glob("*.csv"))
     header = pl.read_csv(files[0], n_rows=0).columns
@@ -32,7 +31,7 @@ def rdtools_seconds(plant: Path) -> float | None:
         start = time.perf_counter()
         with warnings.catch_warnings(action="ignore"):
             analysis = rdtools.TrendAnalysis(
-                current * volts, poa_global=light, temperature_module=heat, gamma_pdc=-0.0035
+                current * volts, poa_global=light, temperature_cell=heat, gamma_pdc=-0.0035
             )
             analysis.sensor_analysis(analyses=["yoy_degradation"])
         costs.append(time.perf_counter() - start)

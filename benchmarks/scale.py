@@ -39,7 +39,9 @@ def in_one_file(source: Path) -> Path:
         shutil.copytree(source, place, ignore=shutil.ignore_patterns("plant-*.csv"))
         with (place / "data/plant-all.csv").open("wb") as whole:
             for number, path in enumerate(files_of(source)):
-                whole.write(path.read_bytes().partition(b"\n")[2] if number else path.read_bytes())
+                with path.open("rb") as month:
+                    whole.write(month.readline() * (number == 0))
+                    shutil.copyfileobj(month, whole)
     return place
 
 
@@ -82,7 +84,8 @@ def run(folder: Path, rounds: int, long: bool) -> None:
         for name, place in (("1,000", year), ("100", small))
         for formats in ("json", "json,pdf")
     }
-    commands |= {"--help": [*REPORTGEN, "--help"], "Importing the dependencies": [sys.executable, "-c", IMPORTS]}
+    commands |= {"Help": [*REPORTGEN, "--help"], "Importing the dependencies": [sys.executable, "-c", IMPORTS]}
+    in_turns(commands, 1)
     costs |= in_turns(commands, rounds + 2)
     if long:
         costs["JSON, 10 years"] = measure(report(plant(folder, 1000, 120)))
@@ -100,7 +103,7 @@ def run(folder: Path, rounds: int, long: bool) -> None:
         "Cold ÷ bare parse, 3 years": cold / took["Bare parse, 3 years"],
         "One new month ÷ cold": took["JSON, one new month"] / cold,
         "What the PDF adds, 1,000 ÷ 100 combiners": added[0] / added[1],
-        "Help ÷ importing the dependencies": took["--help"] / took["Importing the dependencies"],
+        "Help ÷ importing the dependencies": took["Help"] / took["Importing the dependencies"],
         "1,000 ÷ 100 combiners": took["JSON, 1 year"] / took["JSON, 100 combiners"],
     }
     if long:

@@ -87,10 +87,12 @@ def is_project_file(path: Path) -> bool:
 
 
 def fingerprint(path: Path, project_file: Path) -> InputFile:
-    with reading(path), path.open("rb") as file:
-        digest = hashlib.file_digest(file, "sha256").hexdigest()
+    digest = hashlib.sha256()
+    with reading(path), path.open("rb", buffering=0) as file:
+        while block := file.read(1 << 22):  # large, since each block waits its turn for the interpreter
+            digest.update(block)
         size = file.tell()
-    return InputFile(Path(os.path.relpath(path, project_file.parent)).as_posix(), size, digest)
+    return InputFile(Path(os.path.relpath(path, project_file.parent)).as_posix(), size, digest.hexdigest())
 
 
 def _fill_modules(keys: dict[str, Any], path: Path) -> list[Path]:

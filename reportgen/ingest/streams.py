@@ -108,7 +108,7 @@ class StreamReader:
         least, most = np.fmin.reduce(values), np.fmax.reduce(values)
         coded = ((least <= codes[:, None]) & (most >= codes[:, None])).any(axis=0)
         which = np.flatnonzero(coded | (factor != 1) | (offset != 0) | (least < low) | (most > high))
-        part = values.take(which, axis=1)
+        part = values[:, which]
         if coded.any() and settings.filters.uses(Filter.IMPOSSIBLE):
             np.putmask(part, np.isin(part, codes), np.inf)
         with np.errstate(over="ignore"):

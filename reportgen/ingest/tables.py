@@ -84,7 +84,7 @@ class Table:
                 frame.with_columns(pl.lit(None, pl.Float32).alias(frame.columns[n]) for n in texts) if texts else frame
             )
             clean = clean if set(clean.dtypes) == {pl.Float32} else clean.cast(pl.Float32, strict=False)
-            values = np.require(clean.to_numpy(order="c"), np.float32, "W")
+            values = np.require(clean.to_numpy(order="fortran"), np.float32, "W")
         else:
             values = np.full(frame.shape, np.nan, np.float32)
         if texts and used.any():

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
+from typing import Any
 
 import numpy as np
 
@@ -38,12 +39,11 @@ class WindowReader:
         self._record = record
         self._streams = StreamReader(record, limits)
 
-    def read(self, month: Days) -> Iterator[Window | Remarks]:
-        """The windows of some days of one month, and then the remarks on them. Months must come in rising order."""
+    def read(self, month: Days) -> Iterator[tuple[Window, Remarks]]:
+        """The windows of some days of one month. The remarks are whole with the last. Months come in rising order."""
         self._streams.remarks = remarks = Remarks()
         for part in np.array_split(month, self._parts(month)):
-            yield from self._windows(part)
-        yield remarks
+            yield from ((window, remarks) for window in self._windows(part))
 
     def _parts(self, days: Days) -> int:
         start, end = self._record.midnights(days)[[0, -1]]
@@ -87,12 +87,7 @@ class WindowReader:
         cells, values = regrid(
             stream.values[rows], spans.start[rows], spans.end[rows], origin, window.step, len(window.times)
         )
-        side_by_side = (np.diff(stream.channels) == 1).all()
-        target = (
-            (cells, slice(stream.channels[0], stream.channels[-1] + 1))
-            if side_by_side
-            else np.ix_(cells, stream.channels)
-        )
+        target = _block(cells, stream.channels)
         if window.present[:, stream.channels].any():
             values = self._streams.merge(window.values[target], values, window.times[cells])
         window.values[target] = values
@@ -122,3 +117,9 @@ def _grids(leaders: Sequence[Spans], days: int) -> list[tuple[int, int]]:
         phases = (phase_of(s, day, step) for s, own in zip(leaders, steps, strict=True) if own[day] == step > 0)
         grids.append((step or HOUR, next((phase for phase in phases if phase is not None), 0)))
     return grids
+
+
+def _block(rows: Ints, columns: Ints) -> tuple[Any, ...]:
+    """An index of rows by columns, made of slices where it can be, since they are much quicker."""
+    runs = [slice(p[0], p[-1] + 1) if len(p) and (np.diff(p) == 1).all() else p for p in (rows, columns)]
+    return tuple(runs) if any(isinstance(run, slice) for run in runs) else np.ix_(rows, columns)

@@ -1,6 +1,5 @@
 """The ledger of a record, a month at a time: from the cache where it holds the month, and otherwise from the files."""
 
-from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import dataclass, replace
 from datetime import date
@@ -11,7 +10,7 @@ from reportgen.ingest.ahead import one_ahead
 from reportgen.ingest.record import Record
 from reportgen.ingest.store import digest_of
 from reportgen.ingest.streams import Remarks
-from reportgen.ingest.windows import Window, WindowReader, notices_of
+from reportgen.ingest.windows import WindowReader, notices_of
 from reportgen.journal import tracked
 from reportgen.performance.chain import Chain, Tables
 from reportgen.performance.ledger import Ledger, stack
@@ -81,17 +80,15 @@ def _months(record: Record, wiring: Wiring, spans: list[Days]) -> list[Month]:
     }
     reader, wanted = WindowReader(record, wiring.limits()), [n for n in range(len(spans)) if n not in found]
 
-    def read() -> Iterator[Window | Remarks]:
-        for n in wanted:
-            yield from reader.read(spans[n])
-
-    with closing(one_ahead(read())) as coming:
+    with closing(one_ahead(item for n in wanted for item in reader.read(spans[n]))) as coming:
         chain = Chain(wiring)
         for n in tracked(wanted, len(wanted)):
             windows = []
-            while isinstance(item := next(coming), Window):
-                windows.append(chain.run(item))
-            found[n] = Month(tuple(windows), item)
+            for window, remarks in coming:
+                windows.append(chain.run(window))
+                if window.days[-1] == spans[n][-1]:
+                    found[n] = Month(tuple(windows), remarks)
+                    break
             if store.folder and all(file.unchanged() for file in record.files_in(spans[n])):
                 store.put(*address(spans[n]), found[n])
     return [found[n] for n in range(len(spans))]

@@ -44,7 +44,11 @@ class Chain:
             first_of(failing(self._excluded(window.days), Filter.EXCLUDED, filters), trackers.reasons)[light.day],
             conditions.reasons.take(of_unit, axis=1),
             output.reasons,
-            failing(output.power < expected * (nameplate.power * filters.min_output / 100), Filter.NO_OUTPUT, filters),
+            failing(
+                output.power < expected * (nameplate.power * filters.min_output / 100).astype(np.float32),
+                Filter.NO_OUTPUT,
+                filters,
+            ),
         )
         kept = reasons == KEPT
         health = field_health(light, output, kept, nameplate, self._project.monitored)

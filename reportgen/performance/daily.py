@@ -21,6 +21,8 @@ class Daily:
         return self._summer @ values.astype(np.float32, copy=False)
 
     def count(self, mask: Mask) -> Ints:
+        if not mask.any():
+            return np.zeros((len(self._starts) - 1, mask.shape[1]), np.uint16)
         return np.array([mask[start:end].sum(axis=0, dtype=np.uint16) for start, end in pairwise(self._starts)])
 
     def mean(self, values: Floats) -> Floats:

@@ -52,11 +52,8 @@ def output_of(light: Daylight, wiring: Wiring) -> Output:
     has_power, has_current = wiring.power >= 0, wiring.current >= 0
     has_voltage = (wiring.voltage >= 0) | wiring.borrows_voltage
     power = np.where(has_power, power, current * voltage) if has_power.any() else current * voltage
-    for wanted, other, which in (
-        (current, voltage, has_voltage & ~has_current),
-        (voltage, current, has_current & ~has_voltage),
-    ):
-        wanted[:, which] = np.nan_to_num(ratio(power[:, which], other[:, which]))
+    current = _inferred(current, power, voltage, has_voltage & ~has_current)
+    voltage = _inferred(voltage, power, current, has_current & ~has_voltage)
 
     load_reasons, load_checked = _judge_load(light, wiring)
     several_stages = light.window.present[:, wiring.stages].sum(axis=2) > 1
@@ -81,14 +78,20 @@ def _measured(light: Daylight, channels: Ints, stuck: tuple[int, int], idle: Flo
     has = channels >= 0
     if not has.any():
         shape = (len(light.day), len(has))
-        return np.full(shape, np.nan, np.float32), np.full(shape, KEPT, np.uint8)
+        return np.broadcast_to(np.float32(np.nan), shape), np.full(shape, KEPT, np.uint8)
     values = columns(light.values, channels[has])
-    frozen = light.frozen(values, *stuck) & (values > idle[has].astype(np.float32))
+    if (frozen := light.frozen(values, *stuck)).any():
+        frozen &= values > idle[has].astype(np.float32)
     values, reasons = screen(values, frozen, light.filters)
     if has.all():
         return values, reasons
     places = np.where(has, np.cumsum(has) - 1, -1)
     return pick(values, places, np.nan), pick(reasons, places, KEPT)
+
+
+def _inferred(wanted: Floats, power: Floats, other: Floats, which: Mask) -> Floats:
+    """Current from power and voltage, or the reverse, for some units."""
+    return np.where(which, np.nan_to_num(ratio(power, other)), wanted) if which.any() else wanted
 
 
 def _judge_load(light: Daylight, wiring: Wiring) -> tuple[Reasons, Mask]:

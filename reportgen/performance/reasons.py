@@ -28,14 +28,14 @@ def first_of(*reasons: Reasons) -> Reasons:
 
 def screen(values: Floats, frozen: Mask | None, filters: Filters) -> tuple[Floats, Reasons]:
     """The values with NaN for each missing, impossible or stuck one, and the reason for each."""
-    reasons = first_of(
-        failing(np.isnan(values), Filter.MISSING, filters),
-        np.uint8(KEPT) - np.isinf(values).view(np.uint8) * np.uint8(KEPT - Filter.IMPOSSIBLE),
-    )
-    if frozen is not None:
-        reasons = first_of(reasons, failing(frozen, Filter.STUCK, filters))
-    bad = reasons != KEPT
-    return (np.where(bad, np.float32(np.nan), values) if bad.any() else values), reasons
+    reasons, bad = np.full(values.shape, KEPT, np.uint8), ~np.isfinite(values)
+    if frozen is not None and filters.uses(Filter.STUCK):
+        bad |= frozen
+    if not bad.any():
+        return values, reasons
+    found = values[bad]
+    reasons[bad] = np.where(np.isnan(found), Filter.MISSING, np.where(np.isinf(found), Filter.IMPOSSIBLE, Filter.STUCK))
+    return np.where(bad, np.float32(np.nan), values), reasons
 
 
 def stuck(values: Floats, day: Ints, step: int, minutes: int, poa: Floats | None = None, swing: float = 0) -> Mask:
@@ -44,11 +44,13 @@ def stuck(values: Floats, day: Ints, step: int, minutes: int, poa: Floats | None
     The swing tells a frozen channel from a coarse one in steady weather. A run ends with its day.
     """
     least = max(_LEAST_REPEATS, minutes * 60 // step)
-    repeats = (values[1:] == values[:-1]) & (values[1:] != 0) & (day[1:] == day[:-1])[:, None]
     result = np.zeros(values.shape, bool)
-    # Few columns hold even a short run, and only those need their runs measured.
-    suspects = np.flatnonzero((repeats[1:] & repeats[:-1]).any(axis=0))
-    edges = np.diff(repeats[:, suspects].T.astype(np.int8), axis=1, prepend=0, append=0)
+    # A run covers at least three of these rows. Few columns repeat there, and only those need their runs measured.
+    some = values[:: least // _LEAST_REPEATS]
+    suspects = np.flatnonzero(((some[2:] == some[1:-1]) & (some[2:] == some[:-2]) & (some[2:] != 0)).any(axis=0))
+    values = values[:, suspects]
+    repeats = (values[1:] == values[:-1]) & (values[1:] != 0) & (day[1:] == day[:-1])[:, None]
+    edges = np.diff(repeats.T.astype(np.int8), axis=1, prepend=np.int8(0), append=np.int8(0))
     column, first = np.nonzero(edges == 1)
     end = np.nonzero(edges == -1)[1] + 1
     long = end - first >= least

@@ -38,7 +38,8 @@ def channel_days(light: Daylight) -> ChannelDays:
     lowest, highest = (np.full((len(starts) - 1, readings.shape[1]), np.nan, np.float32) for _ in range(2))
     if (days := np.flatnonzero(np.diff(starts))).size:
         lowest[days], highest[days] = np.fmin.reduceat(some, starts[days]), np.fmax.reduceat(some, starts[days])
-    read, impossible = light.minutes(~np.isnan(readings)), light.minutes(np.isinf(readings))
+    read = light.minutes(np.ones((len(readings), 1), bool)) - light.minutes(np.isnan(readings))
+    impossible = light.minutes(np.isinf(readings))
     return ChannelDays(read, impossible, highest, (lowest == highest) & (read >= 300))
 
 
