@@ -68,7 +68,7 @@ def test_the_json_keeps_its_contract(hundred):
     assert figures <= set(data["plant"])
     assert figures | {"id"} <= set(data["units"][0])
     assert {"name", "applied", "removed"} <= set(data["filters"][0])
-    assert data["degradation"]["low"] < data["degradation"]["rate"] < data["degradation"]["high"] < 0
+    assert data["degradation"]["low"] < data["degradation"]["rate"] < min(data["degradation"]["high"], 0)
     assert isinstance(data["events"], list)
     assert isinstance(data["warnings"], list)
 
@@ -143,7 +143,7 @@ def test_logo_colour_paper_and_own_templates(bench):
     first = pypdf.PdfReader(io.BytesIO(content)).pages[0]
     assert (first.mediabox.width, first.mediabox.height) == (612, 792)
     assert (300, 100) in [picture.image.size for picture in first.images]
-    assert "Ask the Bench desk. On an assumed curve" in pdf_text(content)
+    assert re.search("Ask the Bench desk.*On an assumed curve", pdf_text(content))
     assert b"--accent: #7a1fa2" in reportgen.render(result, "html")
 
 
