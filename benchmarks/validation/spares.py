@@ -1,12 +1,13 @@
 """How often the 90% interval for spares covers what simulated fleets go on to do; and the time that a fit takes."""
 
 import timeit
+from functools import partial
 
 import numpy as np
 
 from reportgen.findings.lifetime import Outlook, outlook_of
 from reportgen.project.settings import Lifetime
-from reportgen.stats.weibull_fit import Lives
+from reportgen.stats.weibull_fit import Lives, fit_weibull
 from validation import share, table
 
 CASES = [(3000, 2.5, 30, 6), (20_000, 4.0, 25, 7), (50_000, 1.3, 200, 4)]  # modules, shape, scale, age
@@ -34,7 +35,6 @@ def run(part: float) -> None:
     )
     table(f"Spares, {trials} fleets each", ["Modules", "Shape", "Scale", "Age", "1 year", "5 years", "10 years"], rows)
     logs = [fleet(rng, modules, 2.5, 20, 8)[0].lives for modules in (1000, 1_000_000)]
-    small, large = (
-        min(timeit.repeat(lambda log=log: outlook_of(Lifetime(), 8, None, log), number=3, repeat=5)) for log in logs
-    )
-    print(f"\nThe outlook for a million modules takes {large / small:.1f} times as long as that for a thousand.")
+    for name, work in (("fit", fit_weibull), ("whole outlook", partial(outlook_of, Lifetime(), 8, None))):
+        small, large = (min(timeit.repeat(partial(work, log), number=3, repeat=5)) for log in logs)
+        print(f"\nThe {name} for a million modules takes {large / small:.1f} times as long as that for a thousand.")

@@ -30,7 +30,7 @@ class PortfolioEdition(Edition):
 
     def text(self) -> str:
         found, plants = self.portfolio, self.portfolio.plants
-        standing = [_standing(plant) for plant in plants]
+        standing = [plant.standing for plant in plants]
         words = {"action": "in need of action", "no_data": "short of data", "watch": "to watch", "healthy": "healthy"}
         parts = [f"{standing.count(key):,} {word}" for key, word in words.items() if key in standing]
         parts += [f"{len(found.failed):,} without a report"] * bool(found.failed)
@@ -49,7 +49,6 @@ class PortfolioEdition(Edition):
         context = {
             "portfolio": found,
             "sentence": self.text(),
-            "standing": [_standing(plant) for plant in found.plants],
             "claims": sorted(claims, key=lambda plant: plant.notice_deadline or date.min),
             "verdicts": VERDICT,
             "rates": draw(type_rates, look.palette, types, height=height, alt="Rates by module type")
@@ -63,7 +62,3 @@ class PortfolioEdition(Edition):
         failed = [blank | {"project": f.project, "status": "failed", "summary": f.reason} for f in found.failed]
         types = [vars(pooled) | {"sites": len(pooled.sites)} for pooled in found.module_types]
         return {"Plants": Table.of([*failed, *found.plants]), "Module types": Table.of(types)}
-
-
-def _standing(plant: Plant) -> str:
-    return "no_data" if plant.missing_from and plant.status != "action" else plant.status

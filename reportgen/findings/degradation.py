@@ -9,7 +9,7 @@ import numpy as np
 from reportgen.findings.balance import weighted_mean
 from reportgen.findings.history import RATIOS, History
 from reportgen.findings.sensors import SensorDrift, site_drift
-from reportgen.findings.trend import LEAST_MONTHS, Trend, by_month, estimates, months_spanned, trend_of
+from reportgen.findings.trend import LEAST_MONTHS, Trend, by_month, curves, estimates, months_spanned, trend_of
 from reportgen.project.warranty import DAYS_PER_YEAR
 from reportgen.stats.arrays import Floats, known, ratio
 from reportgen.stats.degradation import Rate
@@ -127,9 +127,7 @@ def rated(
         if plant.method == "mean_rate" and own["seasonal"]:
             start = int(np.isnan(monthly[0][n]).argmin())
             own["mean_rate"] = shape_of(monthly[0][n, start : start + length]).mean_rate.relative()
-        # A curve too slight to count as a bend can still leave the regression with a useless interval.
-        width = {key: rate.high - rate.low for key, rate in own.items() if rate}
-        crooked = steps[n] or width.get("seasonal", 0) > max(2, 4 * width.get("year_on_year", np.inf))
+        crooked = steps[n] or curves(own["seasonal"], own["year_on_year"])
         wanted = "year_on_year" if crooked and plant.method == "seasonal" else plant.method
         method = next((key for key in (wanted, "year_on_year") if own.get(key)), None)
         headline = vars(own[method]) if method else dict.fromkeys(("rate", "low", "high"))

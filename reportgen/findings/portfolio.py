@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import TYPE_CHECKING, Literal
 
@@ -55,6 +55,12 @@ class Plant:
     files: tuple[str, ...]
     delivery: Delivery | None = None
     delivery_problem: str | None = None
+    behind: bool = False  # its data stops before the end of the portfolio's month
+
+    @property
+    def standing(self) -> str:
+        """A plant whose data is behind cannot pass for healthy."""
+        return "no_data" if self.behind and self.status != "action" else self.status
 
 
 @dataclass(frozen=True)
@@ -103,21 +109,19 @@ def module_rates(health: "Health") -> tuple[ModuleRate, ...]:
 def portfolio_of(
     plants: Sequence[Plant], failed: Sequence[Failure], rates: Iterable[ModuleRate], month: str
 ) -> Portfolio:
-    """`month` stands in where no plant has one. A plant whose data is late cannot pass for healthy."""
-
-    def need(plant: Plant) -> tuple[int, float, str]:
-        urgency = _URGENCY.index(plant.status)
-        return min(urgency, _URGENCY.index("no_data")) if plant.missing_from else urgency, plant.lost_kw, plant.project
-
+    """`month` stands in where no plant has one."""
+    month = max((plant.month for plant in plants), default=month)
+    plants = [replace(plant, behind=bool(plant.missing_from) or plant.month < month) for plant in plants]
+    plants.sort(key=lambda plant: (_URGENCY.index(plant.standing), plant.lost_kw, plant.project))
     by_type = defaultdict(list)
     for rate in sorted(rates, key=lambda rate: (rate.rate, rate.site)):
         by_type[rate.module.casefold(), rate.pmp].append(rate)
     return Portfolio(
         schema=SCHEMA,
-        month=max((plant.month for plant in plants), default=month),
-        capacity_kw=sum(plant.capacity_kw for plant in sorted(plants, key=need)),
-        lost_kw=sum(plant.lost_kw for plant in sorted(plants, key=need)),
-        plants=tuple(sorted(plants, key=need)),
+        month=month,
+        capacity_kw=sum(plant.capacity_kw for plant in plants),
+        lost_kw=sum(plant.lost_kw for plant in plants),
+        plants=tuple(plants),
         failed=tuple(sorted(failed, key=lambda failure: failure.project)),
         module_types=tuple(sorted(map(_pooled, by_type.values()), key=lambda pooled: pooled.rate)),
     )

@@ -16,10 +16,11 @@ from reportgen.stats.shape import Feature, Kind, shape_of
 LEAST_MONTHS = 24
 _SHARP = 3.0  # points; a smaller step is dated only to its month
 Method = Literal["seasonal", "year_on_year", "mean_rate"]
-Reason = Literal["straight", "step_suspected", "steps", "bends", "sparse"]
+Reason = Literal["straight", "step_suspected", "curves", "steps", "bends", "sparse"]
 _METHODS: dict[Reason, Method] = {
     "straight": "seasonal",
     "step_suspected": "year_on_year",
+    "curves": "year_on_year",
     "steps": "year_on_year",
     "bends": "mean_rate",
     "sparse": "year_on_year",
@@ -81,6 +82,13 @@ def estimates(monthly: Floats, daily: Floats | None, *, intervals: bool = True) 
     }
 
 
+def curves(seasonal: Rate | None, year_on_year: Rate | None) -> bool:
+    """In a quiet record, a curve too slight to count as a bend can still leave the regression with a useless interval."""
+    return bool(
+        seasonal and year_on_year and seasonal.high - seasonal.low > max(2, 10 * (year_on_year.high - year_on_year.low))
+    )
+
+
 def trend_of(
     first_month: np.datetime64, monthly: Floats, days: Days | None = None, daily: Floats | None = None
 ) -> Trend | None:
@@ -101,6 +109,8 @@ def trend_of(
         reason = "bends" if "bend" in kinds else "steps" if kinds else "straight"
         if reason == "straight" and shape.step_suspected and rates["year_on_year"].relative():
             reason = "step_suspected"
+        elif reason == "straight" and curves(rates["seasonal"].relative(), rates["year_on_year"].relative()):
+            reason = "curves"
         fitted = shape.trend if features else rates["seasonal"].level[0] + rates["seasonal"].rate[0] * years
         if reason == "bends":
             rates["mean_rate"] = shape.mean_rate

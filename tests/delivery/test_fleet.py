@@ -8,6 +8,7 @@ import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 import psutil
@@ -17,7 +18,7 @@ import pytest
 from helpers import Bench, run
 from post_office import free_port
 from reportgen.delivery.discovery import find_projects, folder_names
-from reportgen.findings.portfolio import ModuleRate, module_rates, portfolio_of
+from reportgen.findings.portfolio import ModuleRate, Plant, module_rates, portfolio_of
 
 pytestmark = pytest.mark.filterwarnings("ignore:Session.login_data:DeprecationWarning")
 
@@ -141,6 +142,13 @@ def test_finding_projects(tmp_path):
     names = folder_names(projects)
     assert (failures, [name.partition("-")[0] for name in names], len(set(names))) == ([], ["x", "north", "x"], 3)
     assert run("fleet", tmp_path / "nowhere").code == 2
+
+
+def test_a_plant_whose_data_is_behind_does_not_pass_for_healthy():
+    blank = Plant(**dict.fromkeys(Plant.__annotations__, 0))
+    cases = {"old": ("2024-05", "healthy"), "sound": ("2024-06", "healthy"), "low": ("2024-06", "watch")}
+    plants = [replace(blank, project=name, month=month, status=status) for name, (month, status) in cases.items()]
+    assert [found.project for found in portfolio_of(plants, [], [], "").plants] == ["old", "low", "sound"]
 
 
 def test_rates_across_sites(hundred):

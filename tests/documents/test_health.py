@@ -68,7 +68,7 @@ def test_the_json_keeps_its_contract(hundred):
     assert figures <= set(data["plant"])
     assert figures | {"id"} <= set(data["units"][0])
     assert {"name", "applied", "removed"} <= set(data["filters"][0])
-    assert data["degradation"]["low"] < data["degradation"]["rate"] < min(data["degradation"]["high"], 0)
+    assert data["degradation"]["low"] < data["degradation"]["rate"] < data["degradation"]["high"] < 0
     assert isinstance(data["events"], list)
     assert isinstance(data["warnings"], list)
 

@@ -21,7 +21,7 @@ TONE = {
     "give_notice": "action",
 }
 ADVICE = {
-    "give_notice": "Send the notice that is drafted in the dossier, and have the random sample tested by an accredited laboratory.",
+    "give_notice": "Send the draft notice, and have the random sample tested by an accredited laboratory.",
     "lab_test": "Have the random sample tested by an accredited laboratory. Consider a notice now, to keep the claim in time.",
     "watch": "Close the open and unchecked causes, and look again in a year. Measuring the modules would settle it sooner.",
     "no_case": "Nothing. Look again in a year.",
