@@ -8,7 +8,7 @@ demo: $(READY)
 	$(BIN)/reportgen demo
 
 test: $(READY)
-	$(BIN)/pytest -n auto --dist loadfile
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --dist loadfile
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -8,7 +8,9 @@ import reportgen
 from helpers import Bench
 from reportgen.simulation.spec import Fault, PlantSpec
 from reportgen.simulation.writer import simulate
+from reportgen.tuning import tune_process
 
+tune_process()
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=60)
 settings.load_profile("seeded")
 
