@@ -14,7 +14,9 @@ def tune_process() -> None:
     atexit.register(gc.freeze)
     # Our matrices are small, and BLAS's idle threads spin on the cores that the parser needs.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Each month frees and wants the same large arrays. glibc would hand them back, to be faulted in again.
+    # Each month frees and wants the same large arrays. Polars' allocator and glibc would hand them back, to be
+    # faulted in again.
+    os.environ.setdefault("_RJEM_MALLOC_CONF", "dirty_decay_ms:10000")
     if sys.platform == "linux":
         import ctypes
 
