@@ -32,7 +32,7 @@ def rank(verdict: Verdict) -> int:
 
 def judge(sample: Sample, family: Sequence[Sample]) -> Judgement:
     """`family` holds every distinct sample that was tested, this one included."""
-    sampling, shared = np.array([(s.se, s.shared * s.floor / 100) for s in family]).T
+    sampling, shared = np.array([(s.se, s.shared_points) for s in family]).T
     plain = any_as_low(sample.plain.p, 0 * shared, sampling)
     wide, strict = (any_as_low(test.p, shared, sampling) for test in (sample.with_uncertainty, sample.beyond_tolerance))
     reaches: Verdict = "no_case"

@@ -44,9 +44,14 @@ class Sample:
     units: Ints = field(metadata={"json": False})
 
     @property
+    def shared_points(self) -> float:
+        """The uncertainty that all modules share, in points of nameplate at the floor."""
+        return self.shared * self.floor / 100
+
+    @property
     def combined(self) -> float:
         """The standard uncertainty of the level, in points."""
-        return float(np.hypot(self.se, self.shared * self.floor / 100))
+        return float(np.hypot(self.se, self.shared_points))
 
 
 @dataclass(frozen=True)
