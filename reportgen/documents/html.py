@@ -22,6 +22,7 @@ _FORMATS = (
     "signed",
     "percent",
     "significant",
+    "coefficient",
     "power",
     "money",
     "p_value",

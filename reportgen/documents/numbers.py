@@ -29,11 +29,16 @@ def percent(value: float | None, decimals: int = 1, threshold: float | None = No
     return text if text == UNKNOWN else f"{text}%"
 
 
-def significant(value: float | None, digits: int = 3) -> str:
+def significant(value: float | None, digits: int = 3, most_decimals: int = 3) -> str:
     """To so many significant digits, but never with an exponent, and never rounded left of the point."""
     if not value or math.isnan(value):
         return number(value, 0)
-    return number(value, min(max(digits - 1 - math.floor(math.log10(abs(value))), 0), 3))
+    return number(value, min(max(digits - 1 - math.floor(math.log10(abs(value))), 0), most_decimals))
+
+
+def coefficient(value: float | None, digits: int = 3) -> str:
+    """For a figure in the user's own units, which may be far under a thousandth."""
+    return significant(value, digits, most_decimals=9)
 
 
 def power(kilowatts: float | None, digits: int = 3) -> str:

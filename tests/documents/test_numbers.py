@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given, strategies
 
 from reportgen.documents.edition import slug
-from reportgen.documents.numbers import number, p_value, power, signed
+from reportgen.documents.numbers import coefficient, number, p_value, power, signed
 
 
 @pytest.mark.parametrize(
@@ -17,6 +17,7 @@ from reportgen.documents.numbers import number, p_value, power, signed
         (signed(0.26), "+0.3"),
         (p_value(0.0004), "< 0.001"),
         (p_value(0.04996), "0.049"),
+        (coefficient(-0.00041234), "−0.000412"),
         (power(0.2708), "271 W"),
         (power(999.7), "1.00 MW"),
         (power(304, 2), "300 kW"),

@@ -7,7 +7,7 @@ from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
 from reportgen.documents.edition import Edition, slug
-from reportgen.documents.numbers import number, p_equals, percent, signed
+from reportgen.documents.numbers import coefficient, number, p_equals, percent, signed
 from reportgen.documents.tables import Table
 from reportgen.errors import count
 from reportgen.findings.plain import EXACT, plain
@@ -126,10 +126,9 @@ class AnalysisEdition(_SurveyEdition):
     def text(self) -> str:
         result = self.result
         lines = [self.sentence, f"{count(result.n, 'module')} in {count(result.clusters, 'cluster')}."]
-        lines += [
-            f"{term.name}: {term.estimate:.4g} ± {term.se:.2g} ({p_equals(term.p)})"
-            for term in (*result.terms, *result.changes)
-        ]
+        for term in (*result.terms, *result.changes):
+            size, low, high = map(coefficient, (term.estimate, term.low, term.high))
+            lines.append(f"{term.name}: {size} ({low} to {high}, {p_equals(term.p)})")
         for row in result.defects:
             rate, low, high = (percent(100 * part) for part in (row.rate, row.low, row.high))
             lines.append(f"{row.defect} {row.visit}".strip() + f": {rate} ({low} to {high})")
