@@ -1,40 +1,69 @@
 """Units that gave no output, or that no filter let through. Silence must not pass for health."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 
 import numpy as np
 
 from reportgen.findings.actions import Action
+from reportgen.findings.channels import NEXT_TO_NOTHING, output_peaks, sunny_days
 from reportgen.findings.gathering import gathered
 from reportgen.findings.history import History
 from reportgen.findings.period import Period
 from reportgen.project.filters import Filter
+from reportgen.stats.arrays import Mask
 
 _LEAST_DEAD_DAYS = 2
+_LEAST_LAPSE = 5  # days on which other units had a figure
+_RUNNING = 0.1  # of a unit's rating
 _WEATHER = (Filter.IRRADIANCE, Filter.SLOPE, Filter.SPREAD)
+_ROUTINE = (Filter.INVERTER, Filter.SLOPE, Filter.CLEAR_TIME)  # a sound unit can clip for weeks on end
 
 
 def absences(history: History, period: Period) -> list[Action]:
-    units, rows = history.ledger.units, period.rows(history.days)
-    valid = units.valid[: rows.stop]
-    dead_days = (units.removed[: rows.stop, :, Filter.NO_OUTPUT] >= 60) & ~valid
-    # Only the days since a unit last gave a figure count: one that came back needs no visit.
-    dead_days &= ~np.logical_or.accumulate(valid[::-1])[::-1]
+    rows = period.rows(history.days)
+    dead_days = _dead_days(history, rows.stop)
     dead = (dead_days.sum(axis=0) >= _LEAST_DEAD_DAYS) & dead_days[rows].any(axis=0)
     power, actions = history.expected_kw, []
     for scope, name, members in gathered(history, np.flatnonzero(dead)):
         since = history.days[dead_days[:, members].any(axis=1).argmax()].item()
         ids = tuple(history.ids[n] for n in members)
         actions.append(Action("no_output", "action", scope, name, ids, -100.0, -float(power[members].sum()), since))
+    return [*actions, *_not_judged(history, rows, ~dead)]
 
-    if valid[rows].any():
-        removed = units.removed[rows].sum(axis=0)
-        removed[:, _WEATHER] = 0  # the other units came through the same weather
-        by_filter = defaultdict(list)
-        for unit in np.flatnonzero(~valid[rows].any(axis=0) & ~dead).tolist():
-            by_filter[Filter(int(removed[unit].argmax())) if removed[unit].any() else Filter.SLOPE].append(unit)
-        by_filter.pop(Filter.EXCLUDED, None)
-        for step, silent in by_filter.items():
-            ids = tuple(history.ids[n] for n in silent)
-            actions.append(Action("not_judged", "watch", "unit", step.key, ids, None, None, filter=step.key))
-    return actions
+
+def _dead_days(history: History, end: int) -> Mask:
+    """[day, unit], since each unit last ran: one that came back needs no visit."""
+    units, peaks = history.ledger.units, output_peaks(history)[:end]
+    valid, removed = units.valid[:end], units.removed[:end]
+    too_low = removed[..., Filter.NO_OUTPUT] >= 60
+    # An earlier filter, such as the inverter's, may have taken the readings first. The channel itself still tells.
+    silent = (peaks < NEXT_TO_NOTHING) & sunny_days(history)[:end, None] & (removed[..., Filter.EXCLUDED] == 0)
+    # One that has always read too low, and yet reads something, more likely has the wrong size in the table.
+    misrated = ~valid.any(axis=0) & (peaks >= NEXT_TO_NOTHING).any(axis=0)
+    return (silent | (too_low & ~misrated)) & _after_last(valid | ((peaks >= _RUNNING) & ~too_low))
+
+
+def _not_judged(history: History, rows: slice, among: Mask) -> Iterator[Action]:
+    """Without a figure for the whole period, or by some fault through its last days."""
+    valid, removed = history.ledger.units.valid[rows], history.ledger.units.removed[rows]
+    if not valid.any():
+        return
+    lapse: Mask = _after_last(valid) & valid.any(axis=1, keepdims=True)
+    never, lapsed = np.asarray(~valid.any(axis=0)), lapse.sum(axis=0) >= _LEAST_LAPSE
+    by_filter = defaultdict(list)
+    for unit in np.flatnonzero(among & (never | lapsed)).tolist():
+        minutes = removed[lapse[:, unit], unit].sum(axis=0)
+        minutes[list(_WEATHER)] = 0  # the other units came through the same weather
+        step = Filter(int(minutes.argmax())) if minutes.any() else Filter.SLOPE
+        if step != Filter.EXCLUDED and (never[unit] or step not in _ROUTINE):
+            by_filter[step].append(unit)
+    for step, members in by_filter.items():
+        ids = tuple(history.ids[n] for n in members)
+        since = None if never[members].all() else history.days[rows][lapse[:, members].all(axis=1).argmax()].item()
+        yield Action("not_judged", "watch", "unit", step.key, ids, None, None, since, filter=step.key)
+
+
+def _after_last(marks: Mask) -> Mask:
+    """[day, unit]: the days after each unit's last mark."""
+    return ~np.logical_or.accumulate(marks[::-1])[::-1]

@@ -19,6 +19,7 @@ def cautions(history: History, period: Period, filters: Sequence[FilterUse], dat
         *data_cautions(history, period),
         *_silent_units(history, period),
         *still_notices(history, period),
+        *_errant_sensors(history, period),
         *_thin_period(history, period, filters, data),
         *_unchecked(history, filters),
         *settings_cautions(history),
@@ -44,6 +45,19 @@ def _silent_units(history: History, period: Period) -> Iterator[Notice]:
             "unit_no_data",
             f"No current or power was logged for {listing(silent)} in this period. Check the logger and the export, "
             "or add an [[exclude]] for a known outage.",
+        )
+
+
+def _errant_sensors(history: History, period: Period) -> Iterator[Notice]:
+    days = history.ledger.sensors.errant[period.rows(history.days)].sum(axis=0)
+    names = [
+        name for name, n in zip(history.ledger.setup.sensors, days, strict=True) if n >= max(_FEW_DAYS, period.days / 2)
+    ]
+    if names:
+        yield Notice(
+            "errant_sensor",
+            f"The irradiance of {listing(names)} was set aside on half of the days or more. Clean and check the sensor, "
+            "and any tracker that carries it.",
         )
 
 
@@ -89,10 +103,12 @@ def _unchecked(history: History, filters: Sequence[FilterUse]) -> Iterator[Notic
         and uses(Filter.INVERTER)
         and not inverter.applied
     ):
+        mapped = any(channel.quantity == "ac_power" for channel in history.ledger.setup.channels)
+        fix = "Give" if mapped and not rated else "Map ac_power in [data.columns], and give"
         yield Notice(
             "filter_not_applied",
-            "The inverters were not checked, so clipping or curtailment would pass for a loss in the modules. Map "
-            "ac_power in [data.columns], and give each inverter its ac_rating_kw.",
+            f"The inverters were not checked, so clipping or curtailment would pass for a loss in the modules. {fix} "
+            "each inverter its ac_rating_kw.",
         )
 
 

@@ -10,16 +10,36 @@ from reportgen.findings.period import Period
 from reportgen.ingest.columns import Channel
 from reportgen.project.filters import Filter
 from reportgen.project.quantities import OUTPUTS, QUANTITIES
-from reportgen.stats.arrays import Floats, nan_median
+from reportgen.stats.arrays import Floats, Mask, nan_median
 
 _MOSTLY = 0.25  # of a channel's daylight readings: more impossible values than this are no passing fault
 _DAWN, _WARMING = 38, 64  # °C, and K for each kW/m², that a typical day does not reach
 _MOVING = (*OUTPUTS, "poa_global", "ghi", "poa_rear", "temp_module", "temp_air", "dc_voltage", "tracker_angle")
 _RECENT = 7  # days
+_SUNNY = 1500  # Wh/m² in a day
+NEXT_TO_NOTHING = 0.02  # of what a channel reads in full sun
 
 
 def channel_name(channel: Channel) -> str:
-    return " ".join(dict.fromkeys(filter(None, (channel.id, channel.sensor)))) or channel.quantity
+    owner = "" if channel.sensor.startswith(channel.id) else channel.id
+    return f"{owner} {channel.sensor}".strip() or channel.quantity
+
+
+def sunny_days(history: History) -> Mask:
+    return nan_median(history.ledger.sensors.insolation) > _SUNNY
+
+
+def output_peaks(history: History) -> Floats:
+    """[day, unit]: the highest current or power that was logged, as a share of the rating; NaN if none was."""
+    ledger = history.ledger
+    shares = np.pad(ledger.channels.highest / _ratings(history), ((0, 0), (0, 1)), constant_values=np.nan)
+    places = {(channel.quantity, channel.id): n for n, channel in enumerate(ledger.setup.channels)}
+    if history.is_dc:
+        keys = [[(quantity, name) for name in history.ids] for quantity in ("dc_current", "dc_power")]
+    else:
+        keys = [[("ac_power", name) for name in history.ids]]
+        keys += [[("ac_power", unit.inverter or "") for unit in history.project.units]]
+    return np.fmax(*(shares[:, [places.get(key, -1) for key in each]] for each in keys))
 
 
 def unit_notices(history: History, period: Period) -> Iterator[Notice]:
@@ -60,12 +80,12 @@ def unit_notices(history: History, period: Period) -> Iterator[Notice]:
 def still_notices(history: History, period: Period) -> Iterator[Notice]:
     """Judged on the period's last bright days, so that a channel that has come back is not named."""
     ledger, rows = history.ledger, period.rows(history.days)
-    bright = rows.start + np.flatnonzero(nan_median(ledger.sensors.insolation[rows]) > 1500)[-_RECENT:]
+    bright = rows.start + np.flatnonzero(sunny_days(history)[rows])[-_RECENT:]
     if not len(bright):
         return
     channels, logged = ledger.setup.channels, ledger.channels.read[bright] > 0
     quantity = np.array([channel.quantity for channel in channels])
-    dead = np.fmax.reduce(ledger.channels.highest[bright], axis=0) < 0.02 * _ratings(history)
+    dead = np.fmax.reduce(ledger.channels.highest[bright], axis=0) < NEXT_TO_NOTHING * _ratings(history)
     if dead[np.isin(quantity, OUTPUTS)].all():  # a wrong unit or an outage, which are reported as such
         dead &= ~np.isin(quantity, OUTPUTS)
     stuck = (
@@ -73,7 +93,7 @@ def still_notices(history: History, period: Period) -> Iterator[Notice]:
     )
     for code, found, words in (("dead_channel", dead, "next to nothing"), ("stuck_channel", stuck, "one value")):
         if names := [f"{channel_name(channels[n])} ({channels[n].quantity})" for n in np.flatnonzero(found)]:
-            message = f"{listing(names)} read {words} through the latest sunny days. Check the sensor, its wiring and its column."
+            message = f"{listing(names)} read {words} through the latest sunny days. Check the equipment, the sensor and its column."
             yield Notice(code, message)
 
 

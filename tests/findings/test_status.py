@@ -5,6 +5,7 @@ import pytest
 
 import reportgen
 from helpers import FLORIDA, Bench, codes
+from reportgen.documents.health.summary import summary_of
 
 
 def listed(result):
@@ -28,6 +29,7 @@ def test_without_warranty_terms_a_low_level_is_only_watched(bench):
     bench.drop("^$", "warranty")
     result = bench.analyse()
     assert (result.status, "no_warranty" in codes(result)) == ("watch", True)
+    assert "No ageing is allowed for" in summary_of(result).verdict
 
 
 def test_actions_come_in_order_of_lost_power(bench):
@@ -44,6 +46,60 @@ def test_a_dead_unit_is_listed_until_it_comes_back(bench):
     bench.scale("C3 amps", 0, bench.day >= 3)
     (action,) = bench.analyse().actions
     assert (action.kind, action.units, action.since, action.lost_kw) == ("no_output", ("C3",), date(2024, 6, 3), -80)
+
+
+def test_an_inverter_that_is_off_is_an_action(bench):
+    """The inverter filter takes these readings before the no-output filter sees them."""
+    bench.scale("C[456] amps|I2 ac", 0, (bench.day >= 3) & (bench.day <= 4))
+    assert bench.analyse().status == "healthy"
+    bench.scale("C[456] amps|I2 ac", 0, bench.day >= 3)
+    result = bench.analyse()
+    (action,) = result.actions
+    assert (action.kind, action.units, action.since) == ("no_output", ("C4", "C5", "C6"), date(2024, 6, 3))
+    assert (result.status, action.lost_kw) == ("action", -240)
+    assert summary_of(result).verdict.startswith("The sound units deliver")
+    assert bench.analyse('[[exclude]]\nfrom = 2024-06-03\nto = 2024-06-06\nreason = "Repair"').actions == ()
+
+
+def test_a_plant_that_stops_does_not_lead_with_its_level(bench):
+    bench.scale("amps| ac", 0, bench.day >= 3)
+    result = bench.analyse()
+    verdict = " ".join(summary_of(result).verdict.split())
+    assert (result.status, verdict) == ("action", "The plant has given no output since 3 June 2024.")
+
+
+def test_a_unit_that_came_back_under_cloud_is_not_dead(bench):
+    bench.scale("C3 amps", 0, (bench.day >= 3) & (bench.day <= 5))
+    bench.scale("poa|amps| ac", 0.25, bench.day == 6)
+    result = bench.analyse()
+    assert (result.plant.valid_days, result.actions) == (5, ())
+
+
+def test_a_unit_far_too_large_in_the_table_is_not_called_dead(bench):
+    bench.units.loc[2, ["modules_per_string", "strings"]] = 100, 100
+    (action,) = bench.analyse().actions
+    assert (action.kind, action.units, action.filter, action.lost_kw) == ("not_judged", ("C3",), "no_output", None)
+
+
+@pytest.mark.parametrize(("first", "listed_from"), [(4, date(2024, 6, 4)), (5, None)])
+def test_a_few_good_days_do_not_hide_a_stuck_tracker(tmp_path, first, listed_from):
+    bench = Bench(tmp_path, days=8, minutes=15)
+    bench.scale("T1 angle", 0, bench.day >= first)
+    found = [(action.kind, action.units, action.filter, action.since) for action in bench.analyse().actions]
+    assert found == [("not_judged", ("C1", "C2", "C3"), "tracker_position", listed_from)] * bool(listed_from)
+
+
+def test_a_week_of_clipping_is_no_finding(tmp_path):
+    bench = Bench(tmp_path, days=8, minutes=15)
+    bench.frame.loc[bench.day >= 3, "I2 ac"] = 299_000
+    result = bench.analyse()
+    assert (result.units[5].valid_days, result.actions) == (2, ())
+
+
+def test_a_sensor_that_is_set_aside_is_named(bench):
+    bench.scale("S3 poa", 0.88)
+    result = bench.analyse(first=date(2024, 6, 1), last=date(2024, 6, 6))
+    assert ["S3" in notice.message for notice in result.warnings if notice.code == "errant_sensor"] == [True]
 
 
 def test_a_silent_unit_does_not_pass_for_a_sound_one(bench):

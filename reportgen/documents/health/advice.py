@@ -64,12 +64,16 @@ def step_of(action: Action, currency: str) -> Step:
         case "no_output":
             return Step(
                 f"{who} has given no output since {day(action.since)}.",
-                "Check the disconnect, the fuses and the current sensor, and for snow.",
+                f"Check {'the inverter, ' * (action.scope != 'unit')}the disconnect, the fuses and the current sensor, and "
+                "for snow.",
             )
         case "not_judged":
+            when = f" from {day(action.since)}" if action.since else ""
             return Step(
-                f"{who} could not be judged, because of {REMOVED_BY[str(action.filter)]}.",
-                "Clear that cause, so that the next report covers the whole plant.",
+                f"{who} could not be judged{when}, because of {REMOVED_BY[str(action.filter)]}.",
+                "Check the counts in the equipment table, and the voltage sensor."
+                if action.filter == "no_output"
+                else "Clear that cause, so that the next report covers the whole plant.",
             )
     if group and not action.cause:
         advice = "Look for what these units share, and test a sample of their modules."

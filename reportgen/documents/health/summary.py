@@ -33,11 +33,14 @@ def _verdict(health: Health) -> str:
         cause = health.data.main_filter
         why = f"Most of the daylight was lost to {REMOVED_BY[cause]}." if cause else "There was no daylight."
         return f"No day passed the filters, so nothing can be said of the modules. {why}"
-    others = [action for action in health.actions if action.scope != "plant" or action.kind == "no_output"]
+    others = [action for action in health.actions if action.scope != "plant"]
+    dead = [action for action in health.actions if action.kind == "no_output"]
+    if dead and len(dead[0].units) == len(health.units):
+        return f"The plant has given no output since {day(dead[0].since)}."
     if health.basis == "ac":
         opening = f"The AC output is {percent(level)} of nameplate, inverter included"
     else:
-        who = "The plant delivers" if health.plant_all_units.level == level else "The sound units deliver"
+        who = "The plant delivers" if health.plant_all_units.level == level and not dead else "The sound units deliver"
         opening = f"{who} {percent(level, threshold=100)} of the expected power"
     if health.plant.valid_days < min(LEAST_DAYS, health.period.days):
         opening = f"On just {count(health.plant.valid_days, 'valid day')}, t{opening[1:]}"
@@ -45,7 +48,8 @@ def _verdict(health: Health) -> str:
         fall = next(action for action in health.actions if (action.scope, action.kind) == ("plant", "event"))
         return f"{opening}, after a fall of {number(-(fall.size or 0))} points that began on {day(fall.since)}."
     if "below_expected" in kinds:
-        return f"{opening}, a shortfall larger than the measurement uncertainty."
+        unaged = " No ageing is allowed for, as the project gives no warranty." * (not health.history.project.warranted)
+        return f"{opening}, a shortfall larger than the measurement uncertainty.{unaged}"
     if "above_expected" in kinds:
         return f"{opening}, which is too high to be believed."
     if others:
