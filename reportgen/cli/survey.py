@@ -63,8 +63,10 @@ def plan(
     out: Out = Path("reports"),
 ) -> None:
     """Draw the initial sample and the panel, and write the field sheet."""
+    from reportgen.documents.edition import known_formats
     from reportgen.documents.survey.editions import PlanEdition
-    from reportgen.findings.survey.plan import Request, plan_survey
+    from reportgen.findings.survey.plan import Request, Stop, plan_survey
+    from reportgen.ingest.survey_table import require_blank
 
     keys = {
         "initial_size": initial_size,
@@ -77,12 +79,11 @@ def plan(
         inventory, initial, _validated(Request, stratum=stratum, thresholds=thresholds, seed=seed, **keys)
     )
     warn(result.warnings)
-    present(
-        PlanEdition(result, name or (inventory.name.split(".")[0] if inventory else "Sites"), simulated),
-        as_json,
-        formats,
-        out,
-    )
+    edition = PlanEdition(result, name or (inventory.name.split(".")[0] if inventory else "Sites"), simulated)
+    for form in known_formats(formats, edition.formats) if edition.stops else ():
+        if form in ("csv", "xlsx"):
+            require_blank(out / f"{edition.stem}.{form}", printed=("order", *Stop.__annotations__))
+    present(edition, as_json, formats, out)
 
 
 @survey.command()

@@ -84,11 +84,14 @@ class Sheet:
         return self.times(column, date_format).astype("M8[D]")
 
 
-def read_sheet(path: Path, expected: Collection[str] = ()) -> Sheet:
-    """The header is the row with the most `expected` names, so that titles above it do no harm."""
+def read_sheet(path: Path, expected: Collection[str] = (), usual: str | None = None) -> Sheet:
+    """The header is the row with the most `expected` names, so that titles above it do no harm.
+
+    `usual` names the sheet to take from a workbook that has it.
+    """
     with TemporaryDirectory() as scratch, reading(path):
         limits.require_size(path, path.stat().st_size, limits.SMALL_FILE_BYTES)
-        plain, *others = unpack(path, Path(scratch))
+        plain, *others = unpack(path, Path(scratch), usual=usual)
         if others:
             raise InputError(f"{path} holds several tables. Unpack the one that is meant.")
         limits.require_size(path, plain.path.stat().st_size, limits.SMALL_FILE_BYTES, "unpacked file")

@@ -1,7 +1,7 @@
 """A filled field sheet, as values and a design."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -13,6 +13,7 @@ from reportgen.project.survey import SurveyColumns
 from reportgen.stats.arrays import Floats, Ints, Mask
 from reportgen.stats.survey import Design
 
+FIELD_SHEET = "Field sheet"  # its name in a plan's workbook
 Shares = dict[tuple[str, str], float]  # by site and stratum; a blank site stands for all
 
 
@@ -50,7 +51,7 @@ class SurveyTable:
 
 
 def read_survey(path: Path, columns: SurveyColumns, folder: Path = Path()) -> SurveyTable:
-    sheet = read_sheet(path, [name for name in vars(columns).values() if isinstance(name, str)])
+    sheet = read_sheet(path, [name for name in vars(columns).values() if isinstance(name, str)], FIELD_SHEET)
     values = sheet.numbers(sheet.column(columns.value))
     if len(rows := np.flatnonzero(~np.isnan(values))) < 2:
         raise InputError(f'{sheet.name}: the column "{columns.value}" has under two values. Fill in the measurements.')
@@ -58,6 +59,11 @@ def read_survey(path: Path, columns: SurveyColumns, folder: Path = Path()) -> Su
         labels(sheet, rows, key, getattr(columns, key)) for key in ("site", "stratum", "visit", "cluster")
     )
     modules = labels(sheet, rows, "", columns.module_id).codes if columns.module_id else np.arange(len(rows))
+    if {name.casefold() for name in clusters.names} in ({"true", "false"}, {"yes", "no"}):
+        raise InputError(
+            f'{sheet.name}: the column "{columns.cluster or "cluster"}" holds only yes and no. The cluster column must '
+            "give each group of neighbours its own label."
+        )
     _require_one_site(sheet, clusters, sites)
     stratum = _combined(sites.codes, strata.codes)
     cluster = _combined(stratum, clusters.codes if len(clusters.names) > 1 or columns.cluster else modules)
@@ -103,6 +109,16 @@ def labels(sheet: Sheet, rows: Ints, key: str, name: str | None) -> Labels:
 
 def _combined(outer: Ints, inner: Ints) -> Ints:
     return np.unique(outer * (inner.max() + 1) + inner, return_inverse=True)[1]
+
+
+def require_blank(path: Path, printed: Collection[str]) -> None:
+    """Stop before a field sheet is replaced, if it has anything outside the columns that a plan prints."""
+    if path.is_file():
+        sheet = read_sheet(path, printed, FIELD_SHEET)
+        if any(any(sheet.texts(n)) for n, name in enumerate(sheet.header) if name not in printed):
+            raise InputError(
+                f"{path} has been filled in, so nothing was written. Move it, or choose another --out or --name."
+            )
 
 
 def _require_one_site(sheet: Sheet, clusters: Labels, sites: Labels) -> None:

@@ -30,13 +30,18 @@ class Plain:
     workbook: bool = False  # so its numbers have a decimal point
 
 
-def unpack(path: Path, scratch: Path, sheet: str | None = None, encoding: str | None = None) -> list[Plain]:
-    """One for each table in a zip, and otherwise one. Copies are made in `scratch`, and only where they must be."""
+def unpack(
+    path: Path, scratch: Path, sheet: str | None = None, encoding: str | None = None, usual: str | None = None
+) -> list[Plain]:
+    """One for each table in a zip, and otherwise one. Copies are made in `scratch`, and only where they must be.
+
+    Without `sheet`, a workbook gives the one called `usual`, if it has that.
+    """
     with reading(path):
         limits.require_size(path, path.stat().st_size, limits.FILE_BYTES)
         if _start(path) != _ZIP or _is_workbook(path):
-            return [_plain(Plain(path, str(path)), scratch, sheet, encoding)]
-        return [_plain(member, scratch, sheet, encoding) for member in _members(path, scratch)]
+            return [_plain(Plain(path, str(path)), scratch, sheet, encoding, usual)]
+        return [_plain(member, scratch, sheet, encoding, usual) for member in _members(path, scratch)]
 
 
 def as_utf8(plain: Plain, scratch: Path) -> Plain:
@@ -50,7 +55,7 @@ def as_utf8(plain: Plain, scratch: Path) -> Plain:
     return Plain(Path(copy.name), plain.name, plain.member)
 
 
-def _plain(file: Plain, scratch: Path, sheet: str | None, encoding: str | None) -> Plain:
+def _plain(file: Plain, scratch: Path, sheet: str | None, encoding: str | None, usual: str | None) -> Plain:
     path = file.path
     if _start(path)[:2] == _GZIP:
         with gzip.open(path) as packed:
@@ -58,7 +63,7 @@ def _plain(file: Plain, scratch: Path, sheet: str | None, encoding: str | None) 
     if (start := _start(path)) == PARQUET:
         return Plain(path, file.name, file.member)
     if start == _OLD_EXCEL or (start == _ZIP and _is_workbook(path)):
-        return Plain(_sheet_as_csv(path, file.name, scratch, sheet), file.name, file.member, workbook=True)
+        return Plain(_sheet_as_csv(path, file.name, scratch, sheet, usual), file.name, file.member, workbook=True)
     with path.open("rb") as text:
         head = text.read(1 << 20)
     found = encoding_of(head)
@@ -109,7 +114,7 @@ def _copied(source: IO[bytes] | gzip.GzipFile, scratch: Path, name: str, packed:
     return Path(copy.name)
 
 
-def _sheet_as_csv(path: Path, name: str, scratch: Path, sheet: str | None) -> Path:
+def _sheet_as_csv(path: Path, name: str, scratch: Path, sheet: str | None, usual: str | None) -> Path:
     from python_calamine import CalamineError, CalamineWorkbook
 
     limits.require_size(name, path.stat().st_size, limits.SMALL_FILE_BYTES, "workbook")
@@ -119,6 +124,7 @@ def _sheet_as_csv(path: Path, name: str, scratch: Path, sheet: str | None) -> Pa
         limits.require_unpacked(name, path.stat().st_size, size, limits.WORKBOOK_BYTES)
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(path.read_bytes()))
+        sheet = sheet or (usual if usual in book.sheet_names else None)
         titles = [title for title in book.sheet_names if sheet is None or fold(title) == fold(sheet)]
         if not titles:
             raise InputError(f'{name} has no sheet "{sheet}". {suggest(str(sheet), book.sheet_names)}')

@@ -218,3 +218,28 @@ def test_a_survey_decides_a_claim(bench):
         True,
         True,
     )
+
+
+def test_a_filled_sheet_is_never_replaced(tmp_path):
+    pd.DataFrame({"id": range(600), "row": np.arange(600) // 60, "position": np.arange(600) % 60}).assign(
+        kind=lambda table: np.where(table["id"] % 3, "sound", "cracked")
+    ).to_csv(tmp_path / "block.csv", index=False)
+    plan = ("survey", "plan", tmp_path / "block.csv", "--stratum", "kind", "--format", "csv,xlsx", "--out", tmp_path)
+    assert [run(*plan).code for _ in range(2)] == [0, 0]
+    sheet = tmp_path / "block-field-sheet.csv"
+    pd.read_csv(sheet).assign(value=lambda table: 300 + table.index % 7).to_csv(sheet, index=False)
+    filled, again = sheet.read_bytes(), run(*plan)
+    assert (again.code, "has been filled in" in again.err, sheet.read_bytes()) == (2, True, filled)
+    assert "only yes and no" in run("survey", "analyze", sheet, "--cluster", "anchor", "--json").err
+
+
+def test_the_plans_workbook_can_be_filled_in_and_analysed(tmp_path):
+    path = saved(tmp_path, pd.DataFrame(inventory(0)), "block.csv")
+    plan = ("survey", "plan", path, "--stratum", "class", "--format", "xlsx", "--out", tmp_path)
+    assert run(*plan).code == 0
+    sheets = pd.read_excel(book := tmp_path / "block-field-sheet.xlsx", sheet_name=None, engine="calamine")
+    sheets["Field sheet"]["value"] = 300 + np.arange(200) % 7
+    with pd.ExcelWriter(book) as writer:
+        for name, table in sheets.items():
+            table.to_excel(writer, sheet_name=name, index=False)
+    assert (result("analyze", book)["n"], run(*plan).code) == (200, 2)

@@ -14,6 +14,7 @@ from reportgen.findings.plain import EXACT, plain
 from reportgen.findings.survey.analysis import Analysis
 from reportgen.findings.survey.plan import Plan, Stop
 from reportgen.findings.survey.power import Power
+from reportgen.ingest.survey_table import FIELD_SHEET
 
 if TYPE_CHECKING:
     from reportgen.documents.html import Document
@@ -83,7 +84,7 @@ class PlanEdition(_SurveyEdition):
     def sheets(self) -> Mapping[str, Table]:
         plan = self.plan
         tables = {
-            "Field sheet": _field_sheet(plan.panel),
+            FIELD_SHEET: _field_sheet(plan.panel),
             "Initial sample": _field_sheet(plan.initial),
             "Design": Table.of({"site": site} | row for site, row in plan.design.items()),
         }
