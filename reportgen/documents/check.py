@@ -38,6 +38,7 @@ def check_text(check: Check) -> str:
             min(channels, key=lambda c: c.coverage),
             max((c.highest for c in channels if c.highest), default=None),
         )
+        reach = f"   up to about {significant(top)} {QUANTITIES[name].default_unit}" if top else ""
         least = (
             f"; least {worst.name}, {percent(worst.coverage, 0)}"
             if worst.coverage < 0.95 * median(c.coverage for c in channels)
@@ -45,7 +46,7 @@ def check_text(check: Check) -> str:
         )
         lines.append(
             f"  {name:<17}{count(len(channels), 'channel'):>15}{percent(median(c.coverage for c in channels), 0):>6}"
-            f"   up to about {significant(top)} {QUANTITIES[name].default_unit}{least}"
+            f"{reach}{least}"
         )
     longest = sorted(sorted(check.gaps, key=lambda gap: -gap.days)[:_MOST_GAPS], key=lambda gap: gap.first)
     lines += [

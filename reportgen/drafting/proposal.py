@@ -16,6 +16,7 @@ from reportgen.project.quantities import QUANTITIES
 from reportgen.stats.arrays import Floats, Ints
 
 _OUTPUT = ("dc_current", "dc_power")
+_MODULE_VOLTS, _STRING_VOLTS = 100, 400  # the most for one module, and the least that is surely many
 
 
 @dataclass
@@ -51,6 +52,7 @@ class Proposal:
     sources: list[SourceDraft]
     units: dict[str, str | None] = field(default_factory=dict)
     inverters: dict[str, float] = field(default_factory=dict)  # the highest AC power seen, in kW
+    single_modules: set[str] = field(default_factory=set)  # among larger units
     tracker: bool = False
     clips: bool = False
     restless: bool = False  # the "flat" setting would keep few of the sunny days
@@ -74,6 +76,7 @@ def propose(found: Sequence[Found], longitude: float | None) -> Proposal:
     _choose_sensors(proposal)
     _require_something(proposal)
     _wire(proposal)
+    _find_single_modules(proposal)
     proposal.tracker = any(column.quantity.startswith("tracker") for column in proposal.columns)
     for source in proposal.sources:
         source.timezone, source.clock_note = _clock(source, longitude)
@@ -195,6 +198,19 @@ def _wire(proposal: Proposal) -> None:
         proposal.inverters[str(column.id)] = max(proposal.inverters.get(str(column.id), 0), peak)
     for column in (c for c in proposal.columns if c.quantity in ("i_sc", "v_oc") and fold(c.id or "") not in units):
         column.left_out = "no unit has this id"
+
+
+def _find_single_modules(proposal: Proposal) -> None:
+    """Monitored modules beside strings or combiners must not share their size. Each may log its own temperature."""
+    voltages = [column for column in proposal.columns if column.quantity == "dc_voltage"]
+    if not any(column.peak > _STRING_VOLTS for column in voltages):
+        return
+    for name in (c.id for c in voltages if c.id and c.id in proposal.units and 10 < c.peak < _MODULE_VOLTS):
+        proposal.single_modules.add(name)
+        proposal.units[name] = None
+        for column in (column for source in proposal.sources for column in source.columns):
+            if column.second_choice and column.quantity.startswith("temp") and _begins(column.heading.name, name):
+                column.quantity, column.id, column.left_out = "temp_module", name, None
 
 
 def _begins(name: str, start: str) -> bool:

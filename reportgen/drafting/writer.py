@@ -103,12 +103,13 @@ def _module(name: str | None, values: Mapping[str, float]) -> Iterator[str]:
 
 def _equipment(proposal: Proposal, values: Mapping[str, float]) -> Iterator[str]:
     wired = bool(proposal.inverters)
+    columns = [column for column in proposal.columns if column.id not in proposal.single_modules]
 
     def counts(unit: str | None) -> Iterator[str]:
         yield _line("module", "module")
         for key, quantity, rating in (("modules_per_string", "dc_voltage", "vmp"), ("strings", "dc_current", "imp")):
             owners = (unit, proposal.units.get(unit or ""))
-            peaks = [c.peak for c in proposal.columns if c.quantity == quantity and (unit is None or c.id in owners)]
+            peaks = [c.peak for c in columns if c.quantity == quantity and (unit is None or c.id in owners)]
             seen = f"the {quantity[3:]} reaches {np.median(peaks):.3g}" if peaks else ""
             yield _line(
                 key,
@@ -126,7 +127,10 @@ def _equipment(proposal: Proposal, values: Mapping[str, float]) -> Iterator[str]
         yield from ("", "[[equipment.units]]", _line("id", unit))
         if wired and (inverter or not any(c.quantity == "dc_voltage" and c.id == unit for c in proposal.columns)):
             yield _line("inverter", inverter)
-        if len(proposal.units) <= _FEW:
+        if unit in proposal.single_modules:
+            yield _line("kind", "module", "its voltage is that of one module")
+            yield from (_line("module", "module"), _line("modules_per_string", 1), _line("strings", 1))
+        elif len(proposal.units) <= _FEW:
             yield from counts(unit)
     for inverter, peak in proposal.inverters.items():
         yield from ("", "[[equipment.inverters]]", _line("id", inverter))

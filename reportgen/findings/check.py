@@ -8,9 +8,11 @@ import numpy as np
 
 from reportgen.errors import InputError, Notice
 from reportgen.findings.account import data_use, filter_use
+from reportgen.findings.capacity import capacity_notice, misfits
 from reportgen.findings.cautions import cautions
 from reportgen.findings.channels import channel_name
 from reportgen.findings.history import History, history_to
+from reportgen.findings.peers import gaps_to_peers
 from reportgen.findings.period import Period
 from reportgen.ingest.clock import NO_TIME
 from reportgen.ingest.data_files import DataFile
@@ -89,11 +91,11 @@ def _checked(record: Record) -> Check:
         return Check(problem=str(error), warnings=project.notices, **facts, **nothing)  # type: ignore[arg-type]
     history = history_to(record, period)
     data = data_use(history, period)
+    warnings = cautions(history, period, filter_use(history, period), data)
+    warnings += capacity_notice(history, misfits(history, gaps_to_peers(history)))
     return Check(
         problem=None,
-        warnings=tuple(
-            n for n in cautions(history, period, filter_use(history, period), data) if n.code != "incomplete_period"
-        ),
+        warnings=tuple(notice for notice in warnings if notice.code != "incomplete_period"),
         valid_days=int(history.plant.valid.sum()),
         kept_share=data.kept_share,
         channels=_channels(history, period),

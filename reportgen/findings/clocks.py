@@ -13,6 +13,7 @@ from reportgen.ingest.clock import standard_offset
 from reportgen.stats.arrays import Floats, Mask
 
 _OFF = 0.65  # hours: more than a wrong interval label, or a hill in the east, can explain
+_LABEL_REACH = 0.9  # hours that the two together can
 _OUTLASTS = 1.0  # hours of light beyond the sun's day
 _LEAST_DAYS = 5  # to speak of a part of the record
 
@@ -60,9 +61,14 @@ def _against_sun(
     else:
         fits, key = f"UTC{hours:+d} all year".replace("+0", ""), f"Etc/GMT{-hours:+d}" if hours else "UTC"
     setting = f'set timezone = "{key}"' if key else "name its zone as timezone"
+    label, hourly = "end" if worst > 0 else "start", np.median(history.ledger.trace.step) >= 3600
+    mislabelled = hourly and abs(worst) < _LABEL_REACH and history.project.settings.data[source].label != label
+    lead = (
+        f'If a stamp marks the {label} of an hour\'s mean, set label = "{label}". If not, the' if mislabelled else "The"
+    )
     return Notice(
         "clock_offset",
-        f"The {what} runs {abs(worst):.1f} hours {'behind' if worst > 0 else 'ahead of'} the sun. The clock of data "
+        f"The {what} runs {abs(worst):.1f} hours {'behind' if worst > 0 else 'ahead of'} the sun. {lead} clock of data "
         f"#{source + 1} fits {fits.replace('C-', 'C−')}: {setting}{' and ignore_offsets = true' * isinstance(zone, int)} "
         "in its [[data]], or else check longitude in [site].",
     )

@@ -127,6 +127,31 @@ def test_a_large_plant_gets_patterns_and_ramp(tmp_path):
     assert (ours.id, ours.pr_pmp) == (theirs.id, pytest.approx(theirs.pr_pmp, abs=0.3))
 
 
+def test_single_modules_beside_combiners_keep_their_own_size(tmp_path):
+    truth = simulate(PlantSpec(combiners=10, monitors=4, months=1), tmp_path / "plant")
+    values = {"pmp": 540, "gamma_pmp": -0.35, "modules_per_string": 28, "strings": 16, "ac_rating_kw": 2000}
+    path = drafted(tmp_path, [truth.parent / "data"], site(32.9, -112.9, "America/Phoenix") | values)
+    ours, theirs = (
+        {unit.id: unit.pr_pmp for unit in reportgen.analyse(reportgen.load_project(each)).units if unit.id[0] == "M"}
+        for each in (path, truth)
+    )
+    # Half of them are 550 W modules, which the draft cannot know.
+    assert (len(ours), ours) == (4, pytest.approx(theirs, abs=2.5))
+
+
+def test_check_finds_a_wrong_count_of_strings(bench):
+    bench.units.loc[1, "strings"] = 12
+    assert "C2 (−17%, as with 2 fewer strings)" in run("check", bench.write()).out
+
+
+@pytest.mark.reference
+def test_goldens_hourly_means_want_a_label_and_not_a_zone(tmp_path):
+    text = measured("golden-ac").read_text().replace("../../../shared/data/golden-ac", shared("golden-ac").as_posix())
+    (tmp_path / "project.toml").write_text(text.replace('label = "start"', 'label = "instant"'))
+    found = {warning["code"]: warning["message"] for warning in checked(tmp_path / "project.toml")["warnings"]}
+    assert 'label = "start"' in found["clock_offset"]
+
+
 def test_init_never_overwrites_and_marks_what_is_unknown(bench):
     path = bench.write()
     assert (run("init", bench.folder / "data.csv", "--out", path).code, path.read_text()[:7]) == (2, "\n[site]")
