@@ -1,8 +1,11 @@
 """The one family of errors, and the warnings that travel with a result."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
+
+_PADDING = re.compile(r"(?<!\d)0+(?=\d)")  # CB12 is CB012
 
 
 class ReportgenError(Exception):
@@ -54,7 +57,8 @@ class Notice:
 def suggest(word: str, choices: Iterable[str]) -> str:
     """A sentence that offers the nearest valid choice, or else lists the choices."""
     by_folded = {choice.casefold(): choice for choice in choices}
-    if close := get_close_matches(word.casefold(), by_folded, n=1):
+    padded = [choice for choice in by_folded if _PADDING.sub("", choice) == _PADDING.sub("", word.casefold())]
+    if close := padded or get_close_matches(word.casefold(), by_folded, n=1):
         return f'Did you mean "{by_folded[close[0]]}"?'
     return f"Choose from: {listing(list(by_folded.values()), 16)}." if by_folded else "None is declared."
 

@@ -8,7 +8,7 @@ import typer
 
 import reportgen
 from reportgen.cli import options
-from reportgen.cli.console import present, tell, unattended, working
+from reportgen.cli.console import present, say, tell, unattended, working
 from reportgen.cli.sending import sending
 from reportgen.errors import DeliveryError, InputError, ReportgenError, count
 from reportgen.journal import tracked
@@ -78,6 +78,8 @@ def fleet(
         for plant in undelivered:
             tell(f"Undelivered: {plant.project}: {plant.delivery_problem}")
         present(PortfolioEdition(portfolio), False, "pdf,html,csv,json", out)
+        if drafts := sum(plant.delivery == "dry_run" for plant in portfolio.plants):
+            say(f"Not sent, as this is a dry run: {count(drafts, '.eml file')}, in the plants' folders under {out}")
         if portfolio.failed:
             raise ReportgenError(f"No report was made for {count(len(portfolio.failed), 'plant')}.")
         if undelivered:

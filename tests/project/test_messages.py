@@ -2,6 +2,8 @@
 
 import pytest
 
+from reportgen.errors import suggest
+
 
 @pytest.mark.parametrize(
     ("old", "new", "said"),
@@ -60,6 +62,10 @@ def test_equipment_table(bench, column, value, said):
     bench.units.loc[2, column] = value
     message = bench.error()
     assert ("units.csv, line 4" in message, said in message) == (True, True)
+
+
+def test_leading_zeros_do_not_mislead_a_suggestion():
+    assert suggest("CB12", ["CB192", "CB012", "CB120"]) == 'Did you mean "CB012"?'
 
 
 def test_a_unit_without_a_column_is_named(bench):
