@@ -110,7 +110,7 @@ def _equipment(proposal: Proposal, values: Mapping[str, float]) -> Iterator[str]
         for key, quantity, rating in (("modules_per_string", "dc_voltage", "vmp"), ("strings", "dc_current", "imp")):
             owners = (unit, proposal.units.get(unit or ""))
             peaks = [c.peak for c in columns if c.quantity == quantity and (unit is None or c.id in owners)]
-            seen = f"the {quantity[3:]} reaches {np.median(peaks):.3g}" if peaks else ""
+            seen = f"the {quantity[3:]} reaches {np.median(peaks):.4g}" if peaks else ""
             yield _line(
                 key,
                 None,
