@@ -32,7 +32,9 @@ def sunny_days(history: History) -> Mask:
 def output_peaks(history: History) -> Floats:
     """[day, unit]: the highest current or power that was logged, as a share of the rating; NaN if none was."""
     ledger = history.ledger
-    shares = np.pad(ledger.channels.highest / _ratings(history), ((0, 0), (0, 1)), constant_values=np.nan)
+    shares = np.pad(
+        ledger.channels.highest / _ratings(history).astype(np.float32), ((0, 0), (0, 1)), constant_values=np.nan
+    )
     places = {(channel.quantity, channel.id): n for n, channel in enumerate(ledger.setup.channels)}
     if history.is_dc:
         keys = [[(quantity, name) for name in history.ids] for quantity in ("dc_current", "dc_power")]

@@ -1,6 +1,5 @@
 """The ledger of a record, a month at a time: from the cache where it holds the month, and otherwise from the files."""
 
-from contextlib import closing
 from dataclasses import dataclass, replace
 from datetime import date
 
@@ -12,8 +11,7 @@ from reportgen.ingest.store import digest_of
 from reportgen.ingest.streams import Remarks
 from reportgen.ingest.windows import WindowReader, notices_of
 from reportgen.journal import tracked
-from reportgen.performance.chain import Chain, Tables
-from reportgen.performance.ledger import Ledger, stack
+from reportgen.performance.ledger import Ledger, Tables, stack
 from reportgen.performance.wiring import Wiring
 from reportgen.project.quantities import OUTPUTS
 from reportgen.stats.arrays import Days
@@ -79,8 +77,12 @@ def _months(record: Record, wiring: Wiring, spans: list[Days]) -> list[Month]:
         n: month for n, days in enumerate(spans) if store.folder and (month := store.get(*address(days)))
     }
     reader, wanted = WindowReader(record, wiring.limits()), [n for n in range(len(spans)) if n not in found]
+    if not wanted:
+        return list(found.values())
 
-    with closing(one_ahead(item for n in wanted for item in reader.read(spans[n]))) as coming:
+    with one_ahead(item for n in wanted for item in reader.read(spans[n])) as coming:
+        from reportgen.performance.chain import Chain  # pvlib loads while the first month is parsed
+
         chain = Chain(wiring)
         for n in tracked(wanted, len(wanted)):
             windows = []

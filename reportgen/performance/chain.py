@@ -8,7 +8,7 @@ from reportgen.performance.daylight import Daylight
 from reportgen.performance.electrical import output_of
 from reportgen.performance.expected import Expected
 from reportgen.performance.field_health import field_health
-from reportgen.performance.ledger import ChannelDays, SensorDays, Trace, UnitDays, WeatherDays
+from reportgen.performance.ledger import Tables, Trace, UnitDays
 from reportgen.performance.reasons import KEPT, Reasons, failing, first_of
 from reportgen.performance.sky import judge_sky
 from reportgen.performance.sun import Sun
@@ -17,8 +17,6 @@ from reportgen.performance.vitals import channel_days, weather_days
 from reportgen.performance.wiring import Wiring
 from reportgen.project.filters import Filter
 from reportgen.stats.arrays import Days, Floats, Ints, Mask
-
-Tables = tuple[UnitDays, SensorDays, WeatherDays, ChannelDays, Trace]
 
 
 class Chain:

@@ -120,6 +120,7 @@ class Ledger:
     notices: tuple[Notice, ...]
 
 
+Tables = tuple[UnitDays, SensorDays, WeatherDays, ChannelDays, Trace]  # those of one window
 Table = TypeVar("Table", UnitDays, SensorDays, WeatherDays, ChannelDays, Trace)
 
 
