@@ -34,14 +34,17 @@ def absences(history: History, period: Period) -> list[Action]:
 
 def _dead_days(history: History, end: int) -> Mask:
     """[day, unit], since each unit last ran: one that came back needs no visit."""
-    units, peaks = history.ledger.units, output_peaks(history)[:end]
-    valid, removed = units.valid[:end], units.removed[:end]
+    units = history.ledger.units
+    dead = _after_last(units.valid[:end])
+    rows = slice(max(end - int(dead.any(axis=1).sum()) - 1, 0), end)  # from the earliest of the last valid days
+    valid, removed, peaks = units.valid[rows], units.removed[rows], output_peaks(history, rows)
     too_low = removed[..., Filter.NO_OUTPUT] >= 60
     # An earlier filter, such as the inverter's, may have taken the readings first. The channel itself still tells.
-    silent = (peaks < NEXT_TO_NOTHING) & sunny_days(history)[:end, None] & (removed[..., Filter.EXCLUDED] == 0)
+    silent = (peaks < NEXT_TO_NOTHING) & sunny_days(history)[rows, None] & (removed[..., Filter.EXCLUDED] == 0)
     # One that has always read too low, and yet reads something, more likely has the wrong size in the table.
     misrated = ~valid.any(axis=0) & (peaks >= NEXT_TO_NOTHING).any(axis=0)
-    return (silent | (too_low & ~misrated)) & _after_last(valid | ((peaks >= _RUNNING) & ~too_low))
+    dead[rows] &= (silent | (too_low & ~misrated)) & _after_last((peaks >= _RUNNING) & ~too_low)
+    return dead
 
 
 def _not_judged(history: History, rows: slice, among: Mask) -> Iterator[Action]:

@@ -29,12 +29,10 @@ def sunny_days(history: History) -> Mask:
     return nan_median(history.ledger.sensors.insolation) > _SUNNY
 
 
-def output_peaks(history: History) -> Floats:
+def output_peaks(history: History, rows: slice) -> Floats:
     """[day, unit]: the highest current or power that was logged, as a share of the rating; NaN if none was."""
     ledger = history.ledger
-    shares = np.pad(
-        ledger.channels.highest / _ratings(history).astype(np.float32), ((0, 0), (0, 1)), constant_values=np.nan
-    )
+    shares = np.pad(ledger.channels.highest[rows] / _ratings(history), ((0, 0), (0, 1)), constant_values=np.nan)
     places = {(channel.quantity, channel.id): n for n, channel in enumerate(ledger.setup.channels)}
     if history.is_dc:
         keys = [[(quantity, name) for name in history.ids] for quantity in ("dc_current", "dc_power")]
@@ -94,7 +92,9 @@ def still_notices(history: History, period: Period) -> Iterator[Notice]:
         (ledger.channels.flat[bright] | ~logged).all(axis=0) & logged.any(axis=0) & np.isin(quantity, _MOVING) & ~dead
     )
     for code, found, words in (("dead_channel", dead, "next to nothing"), ("stuck_channel", stuck, "one value")):
-        if names := [f"{channel_name(channels[n])} ({channels[n].quantity})" for n in np.flatnonzero(found)]:
+        if names := [
+            f"{channel_name(channels[n])} ({QUANTITIES[channels[n].quantity].label})" for n in np.flatnonzero(found)
+        ]:
             message = f"{listing(names)} read {words} through the latest sunny days. Check the equipment, the sensor and its column."
             yield Notice(code, message)
 

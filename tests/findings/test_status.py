@@ -58,6 +58,12 @@ def test_an_inverter_that_is_off_is_an_action(bench):
     assert (action.kind, action.units, action.since) == ("no_output", ("C4", "C5", "C6"), date(2024, 6, 3))
     assert (result.status, action.lost_kw) == ("action", -240)
     assert summary_of(result).verdict.startswith("The sound units deliver")
+    page = reportgen.render(result, "html").decode()
+    assert ("stopped giving output" in page, "None of the 6 units" in page, "(dc_current)" in page) == (
+        True,
+        True,
+        False,
+    )
     assert bench.analyse('[[exclude]]\nfrom = 2024-06-03\nto = 2024-06-06\nreason = "Repair"').actions == ()
 
 

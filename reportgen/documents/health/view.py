@@ -38,6 +38,7 @@ def context_of(health: Health, summary: Summary, palette: Palette) -> dict[str, 
     project = health.history.project
     removed = [unit for unit in health.units if unit.field_health_days_removed]
     removed.sort(key=lambda unit: (-unit.field_health_days_removed, unit.field_health or 0))
+    stopped = {name for action in health.actions if action.kind == "no_output" for name in action.units}
     listed = {name for action in health.actions if action.scope != "plant" and action.size for name in action.units}
     return {
         "health": health,
@@ -51,7 +52,8 @@ def context_of(health: Health, summary: Summary, palette: Palette) -> dict[str, 
         "figures": _figures(health, palette) if health.status != "no_data" else _figures_of_data(health, palette),
         "events": _events(health),
         "fastest": _fastest(health),
-        "low_units": [unit for unit in health.units if unit.id in listed],
+        "low_units": [unit for unit in health.units if unit.id in listed and unit.id not in stopped],
+        "stopped": len(stopped),
         "lowest_units": _lowest(health.units, 10),
         "rollups": _rollups(health),
         "removed_units": Excerpt(removed[:30], len(removed)),
