@@ -5,6 +5,7 @@ python benchmarks/fleet.py [--plants 50]
 
 import argparse
 import json
+import os
 import shutil
 import tempfile
 from pathlib import Path
@@ -22,14 +23,17 @@ if __name__ == "__main__":
             shutil.copytree(sites / "0", sites / str(number))
             if number % 10 == 3:
                 (sites / str(number) / ("units.csv" if number % 20 == 3 else "project.toml")).write_text("[broken")
-        seconds = {}
-        for jobs in (1, 2):
+        seconds = {1: 0.0, 2: 0.0}
+        for jobs in (1, 2, 2, 1):  # so that a drift in the machine's speed falls on both alike
             out = Path(scratch) / f"out-{jobs}"
+            before = sum(os.times()[2:4])
             cost = measure([*REPORTGEN, "fleet", sites, "--out", out, "--jobs", jobs, "--no-cache"], code=1)
-            found, seconds[jobs] = json.loads(next(out.glob("portfolio-*.json")).read_text()), cost.seconds
+            busy = (sum(os.times()[2:4]) - before) / cost.seconds
+            found = json.loads(next(out.glob("portfolio-*.json")).read_text())
+            seconds[jobs] += cost.seconds
             print(
                 f"--jobs {jobs}: {len(found['plants'])} reports and {len(found['failed'])} failures in {cost.seconds:.0f} s; "
-                f"the largest process took {cost.peak_gb:.2f} GB",
+                f"{busy:.2f} cores were busy, and the largest process took {cost.peak_gb:.2f} GB",
                 flush=True,
             )
         print(f"Two processes give {seconds[1] / seconds[2]:.2f} times the rate of one.")
