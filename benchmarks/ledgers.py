@@ -8,10 +8,8 @@ from typing import Any
 import numpy as np
 from scipy.signal import lfilter
 
-from reportgen.diagnosis.all_weather import with_all_weather
 from reportgen.performance.ledger.history import History
 from reportgen.performance.ledger.tables import (
-    AllWeatherDays,
     ChannelDays,
     Ledger,
     LightDays,
@@ -147,7 +145,6 @@ class Plant:
             sensors=rows(sensors, kept),
             weather=WeatherDays.of_frost(self.coldest[kept]),
             channels=ChannelDays.unknown(kept.stop, 0),
-            all_weather=AllWeatherDays.unknown(kept.stop, len(project.units)),
             trace=Trace.empty(),
             states=rows(states, kept),
             light=rows(light, kept),
@@ -165,4 +162,4 @@ class Plant:
             inputs=(),
             notices=(),
         )
-        return with_all_weather(History(project, ledger)), period
+        return History(project, ledger), period

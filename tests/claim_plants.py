@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from ledgers import ONLY_IRRADIANCE, WARRANTY, Noise, Plant, project_of
-from reportgen.diagnosis.all_weather import with_all_weather
 from reportgen.diagnosis.result import diagnose
 from reportgen.findings.claim.evidence import pack, unpack
 from reportgen.findings.claim.groups import Screening
@@ -105,15 +104,15 @@ class Made:
                 ledger.setup, inverter_of_unit=tuple(n // 10 for n in range(24)), inverters=("I0", "I1", "I2")
             )
             ledger = replace(ledger, meters=meters, setup=setup)
-        return with_all_weather(replace(history, ledger=ledger))
+        return replace(history, ledger=ledger)
 
     def claim(self):
         return claim_of(pack(self.history(), {}))
 
     def group(self, name="All modules"):
         """As a dossier would have it from its attachments, without the time that the rates and charts take."""
-        history = unpack(pack(self.history(), {}))
-        groups = Screening(diagnose(history, Period.month_of(history.days[-1].item())), None).groups
+        history, all_weather = unpack(pack(self.history(), {}))
+        groups = Screening(diagnose(history, Period.month_of(history.days[-1].item()), all_weather), None).groups
         return next(group for group in groups if group.name == name)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from ledgers import ONLY_IRRADIANCE, Noise, Plant, project_of
-from reportgen.diagnosis.all_weather import with_all_weather
+from reportgen.diagnosis.all_weather import all_weather_of
 from reportgen.diagnosis.result import diagnose
 from reportgen.findings.health.result import health_of
 from reportgen.performance.ledger.history import History
@@ -41,7 +41,6 @@ class Quiet(Plant):
     sun, rain, coldest : [day], in kWh/m², mm and °C.
     valid : [day, unit], it passes the clear-sky filters. `logged` is the same for all weather.
     fill : [day, unit], the multiple of the current that is a change of the fill factor. Setting it makes every unit swept.
-    all_weather : fields of that table, to stand in place of those that the diagnosis would draw up.
     """
 
     def __init__(self, months=4, units=12, columns=None, *, log=(), noise=0.01, grey_days=False, **settings):
@@ -65,7 +64,7 @@ class Quiet(Plant):
         self.by_light, self.reads = np.ones((*shape, len(Light))), np.ones(shape)
         self.off, self.curtailed = np.zeros(shape), np.zeros(shape)
         self.sun, self.rain, self.clearness = np.full(days, 5.0), np.full(days, np.nan), np.full((days, 1), 100.0)
-        self.years, self.all_weather, self.fill = np.arange(days)[:, None] / 365.25, {}, None
+        self.years, self.fill = np.arange(days)[:, None] / 365.25, None
 
     def span(self, first, until=None):
         """The rows from one day up to another, or to the end."""
@@ -116,9 +115,10 @@ class Quiet(Plant):
         if self.fill is not None:
             ratios = self.current / self.fill * history.expected_derate[-1], self.voltage, self.fill
             ledger = replace(ledger, sweeps=SweepDays(*(100 * values[kept] for values in ratios)))
-        ledger = with_all_weather(History(project, ledger)).ledger
-        table = replace(ledger.all_weather, **{name: values[kept] for name, values in self.all_weather.items()})
-        return History(project, replace(ledger, all_weather=table)), period
+        return History(project, ledger), period
+
+    def all_weather(self):
+        return all_weather_of(self.history()[0])
 
     def diagnosis(self, month=None):
         return diagnose(*self.history(month))

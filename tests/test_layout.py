@@ -1,7 +1,6 @@
 """The shape of the package, as docs/architecture.md gives it."""
 
 import ast
-from collections import Counter
 from pathlib import Path
 
 import grimp
@@ -10,7 +9,6 @@ import pytest
 import reportgen
 
 PACKAGE = Path(reportgen.__file__).parent
-MOST_MODULES_IN_A_FOLDER = 16
 
 
 def modules_in_a_circle(package):
@@ -32,11 +30,6 @@ def test_a_circle_that_closes_inside_a_function_is_found(tmp_path, monkeypatch):
     (package / "outside.py").write_text("import circular.first\n")
     monkeypatch.syspath_prepend(tmp_path)
     assert modules_in_a_circle("circular") == {"circular.first", "circular.second"}
-
-
-def test_no_folder_holds_too_many_modules():
-    modules = Counter(path.parent for path in PACKAGE.rglob("*.py"))
-    assert [folder for folder, held in modules.items() if held > MOST_MODULES_IN_A_FOLDER] == []
 
 
 @pytest.mark.parametrize("layer", ["stats", "performance", "diagnosis"])

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ledgers import Noise, Plant, project_of
-from reportgen.diagnosis.losses.events import in_period
+from reportgen.diagnosis.events import in_period
 from reportgen.diagnosis.result import diagnose
 from reportgen.findings.control import control_charts
 from reportgen.findings.health.result import health_of

@@ -1,69 +1,107 @@
 """What all of the daylight shows of each unit: its level in any light, its shade and its snow."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from reportgen.diagnosis import limits
-from reportgen.diagnosis.cover.shade import by_month, monthly_by_light, settled_days, shade_of
-from reportgen.diagnosis.cover.snow import snow_of
-from reportgen.diagnosis.peers import is_one_technology
+from reportgen.diagnosis.components import light as by_light
+from reportgen.diagnosis.components.shade import shade_of
+from reportgen.diagnosis.components.snow import frosty_days, share_of_expected, snow_of
 from reportgen.performance.ledger.history import History
-from reportgen.performance.ledger.tables import EFFICIENCIES, AllWeatherDays, Light
-from reportgen.stats.arrays import MAD_TO_SD, Floats, nan_median, ratio
+from reportgen.performance.ledger.tables import EFFICIENCIES, Ledger, Light, LightDays, MeterDays
+from reportgen.project.model import Project
+from reportgen.stats.arrays import Floats, Ints, Mask, nan_median, ratio
 
-_LEAST_CLOUD = 0.25  # kWh/m² of overcast light on a month's sunny days, for its figure
+
+@dataclass(frozen=True)
+class AllWeather:
+    """[day, unit] figures, in percent, and NaN where there is none.
+
+    A dossier carries these in place of the ledger's tables by state and by kind of light, which are far larger.
+    """
+
+    level: Floats  # the free readings' output in any light, against a yardstick that the unit shares with its peers
+    weak_light: Floats  # by how much it stands higher among its peers under cloud than in the sun, that month
+    best_light: Floats  # its level that month in the kind of light that suits it best
+    shade: Floats  # the share of the day's energy that shade took; NaN where shade could not be looked for
+    snow: Mask
+    efficiency: Floats  # its inverter's AC over DC, against the median inverter's where there are three
 
 
-def with_all_weather(history: History) -> History:
-    """The history with its ledger's `all_weather` table filled in."""
+def all_weather_of(history: History) -> AllWeather:
+    """Measure the light, the shade and the snow in a history as it was read from the data files."""
+    ledger, months, capacity = history.ledger, history.month_of_day, history.project.capacity.astype(np.float32)
+    light = ledger.light
     if history.mismatched.any():
-        history = _with_peers_by_plane(history)
-    light, capacity = history.ledger.light, history.project.capacity.astype(np.float32)
-    snow = snow_of(history)
+        light = _with_peers_by_plane(light, np.array(ledger.instruments.peer_plane or [0] * len(history.ids)))
+    snow, frost = np.zeros(ledger.units.energy.shape, bool), frosty_days(ledger.weather.coldest)
+    if frost.any():
+        snow = snow_of(share_of_expected(ledger.states, history.expected_derate, capacity), frost)
+
     # Modules of one technology warm and dim alike, so the peers' own output is the better yardstick. It needs no sensor.
-    yardstick = light.energy_peers if is_one_technology(history.project) else light.energy_nameplate
-    made_in_sun, due_in_sun = (sums[..., Light.MORNING :].sum(axis=2) for sums in (light.energy, yardstick))
-    made_in_cloud, due_in_cloud = light.energy[..., Light.OVERCAST], yardstick[..., Light.OVERCAST]
-
-    # Each day's own contrast, so that a fault that sets in during the month does not count as one of weak light.
-    both = np.minimum(due_in_sun, due_in_cloud) * ~snow * settled_days(history)[0][:, None]
-    contrast = np.nan_to_num(ratio(ratio(made_in_cloud, due_in_cloud), ratio(made_in_sun, due_in_sun)), nan=1)
-    weight = by_month(history, both)
-    monthly = np.where(weight >= _LEAST_CLOUD * capacity, ratio(by_month(history, contrast * both), weight), np.nan)
-    contrast = monthly[history.month_of_day].astype(np.float32)
-
-    # Under cloud a unit is credited with what it would have made in the sun, so that its level does not follow the weather.
-    due = due_in_sun + due_in_cloud * np.nan_to_num(contrast, nan=1)
-    level = np.where(due >= limits.LEAST_LIGHT * capacity, 100 * ratio(made_in_sun + made_in_cloud, due), np.nan)
-    weak_light = 100 * (ratio(contrast, nan_median(contrast)[:, None]) - 1)
-    if len(history.ids) >= limits.MANY_PEERS:
-        scatter = MAD_TO_SD * nan_median(np.abs(weak_light))[:, None]
-        weak_light = np.where(np.abs(weak_light) < limits.UNEVEN_CLOUD * scatter, np.float32(0), weak_light)
-    made, due = monthly_by_light(history, snow, light.energy, yardstick)
-    best = np.fmax.reduce(
-        np.where(due >= limits.LEAST_LIGHT * capacity[:, None], 100 * ratio(made, due), np.nan), axis=2
+    alike = is_one_technology(history.project)
+    due = light.energy_peers if alike else light.energy_nameplate
+    contrast = by_light.cloud_contrast(light.energy, due, ~snow & _settled_days(history)[0][:, None], capacity, months)
+    monthly_made, monthly_due = monthly_by_light(history, snow, light.energy, due)
+    in_sun = ratio(monthly_made[..., by_light.SUN].sum(axis=2), monthly_due[..., by_light.SUN].sum(axis=2))
+    on_grey_days = ratio(ratio(monthly_made, monthly_due)[..., Light.OVERCAST], in_sun)
+    in_sensors_plane = ~history.mismatched
+    in_sensors_plane[list(ledger.instruments.transposed)] = False
+    return AllWeather(
+        level=by_light.level_in_any_light(light.energy, due, contrast, capacity),
+        weak_light=by_light.weak_light_gain(contrast, on_grey_days[months]),
+        best_light=by_light.best_light(monthly_made, monthly_due, capacity)[months],
+        shade=shade_of(light, capacity, months, snow, in_sensors_plane, alike=alike),
+        snow=snow,
+        efficiency=_efficiency(ledger),
     )
-    table = AllWeatherDays(
-        level, weak_light, best[history.month_of_day], shade_of(history, snow), snow, _efficiency(history)
-    )
-    return replace(history, ledger=replace(history.ledger, all_weather=table))
 
 
-def _with_peers_by_plane(history: History) -> History:
-    """The ledger took units in planes that nobody declared for peers. Each plane's daily median takes their place."""
-    light, plane = history.ledger.light, np.array(history.ledger.instruments.peer_plane or [0] * len(history.ids))
+def is_one_technology(project: Project) -> bool:
+    """Whether all the modules answer alike to heat, weak light and the spectrum, going by their temperature coefficients."""
+    return bool(np.ptp([module.gamma_pmp for module in project.modules.values()]) <= limits.OTHER_TECHNOLOGY)
+
+
+def monthly_by_light(history: History, snow: Mask, *sums: Floats) -> list[Floats]:
+    """Add up energies by month, over the settled days by which sun is compared with cloud.
+
+    Parameters
+    ----------
+    history : the project and its daily ledger.
+    snow : [day, unit], True where snow lay. Those days are left out.
+    sums : each [day, unit, light], in Wh.
+
+    Returns
+    -------
+    Each as [month, unit, light], in Wh.
+    """
+    counts = by_light.settled_light(*_settled_days(history), snow, history.month_of_day)
+    return [by_light.by_month(each * counts, history.month_of_day) for each in sums]
+
+
+def usual_efficiency(meters: MeterDays) -> Floats:
+    """[day]: the median inverter's AC energy in percent of its DC, from the ledger's `meters`; NaN without both."""
+    return 100 * nan_median(ratio(meters.ac, meters.dc))
+
+
+def _settled_days(history: History) -> tuple[Mask, Mask]:
+    irradiation = history.ledger.light.energy_nameplate.sum(axis=1) / history.project.capacity.sum()
+    return by_light.settled_days(irradiation, history.month_of_day)
+
+
+def _with_peers_by_plane(light: LightDays, plane: Ints) -> LightDays:
+    """The ledger took units in planes that nobody declared for peers. The median of each [unit] `plane` takes their place."""
     level, peers = np.moveaxis(ratio(light.energy, light.energy_nameplate), 1, 2), light.energy_nameplate.copy()
     for units in (plane == number for number in np.unique(plane)):
         peers[:, units] *= np.nan_to_num(nan_median(level[..., units]))[:, None]
-    return replace(history, ledger=replace(history.ledger, light=replace(light, energy_peers=peers)))
+    return replace(light, energy_peers=peers)
 
 
-def _efficiency(history: History) -> Floats:
+def _efficiency(ledger: Ledger) -> Floats:
     """[day, unit]. Load and heat move all inverters alike, so each is taken against the median where there are three."""
-    ledger = history.ledger
     own = ratio(ledger.meters.ac, ledger.meters.dc)
-    if not (history.is_dc and own.size):
+    if not (ledger.setup.basis == "dc" and own.size):
         return np.broadcast_to(np.float32(np.nan), ledger.units.energy.shape)
     usual = nan_median(own.T)
     own[:, ~((usual >= EFFICIENCIES[0]) & (usual <= 2 * EFFICIENCIES[1] - EFFICIENCIES[0]))] = np.nan

@@ -1,7 +1,7 @@
 """The limits by which a loss is listed and given an origin. Each has its unit and its reason.
 
-Those of the step finder itself are in `stats/changes/limits.py`, and those of each instrument, counter and
-equipment table beside its check.
+Those of the step finder itself are in `stats/changes/limits.py`. A limit that only one sign, instrument or counter
+uses stands beside it.
 """
 
 # Listing. Percent of a unit's or a group's power, against its peers.
@@ -13,7 +13,6 @@ MANY_PEERS = 8  # units, for a median that holds still and a scatter that can be
 PLANT_WATCH, PLANT_ACTION = 2, 3  # standard uncertainties of the plant below its expected level
 IMPLAUSIBLE = 110.0  # percent of nameplate with the assumed losses put back; new modules reach about 105
 BIFACIAL_GAIN = 25.0  # points more where the rear side's light is not measured: the most that snow or white ground give
-STANDING_DAYS = 365  # a loss that has been listed for so long is known
 ONE_STRING = 80  # percent of a string's power: with its sensor's error, a loss of this much may be a whole one
 LEAST_UNCERTAINTY = 0.5  # percent: no month's level is known better, whatever the project file says
 MOST_OF_GROUP = 0.8  # of a group's units must be low, for the loss to be the group's and not that of a few faults
@@ -47,23 +46,16 @@ PLANT_FALSE_RATE, PLANT_SWING = 0.02, 2.5  # reflection and the spectrum move al
 OTHER_TECHNOLOGY = 0.03  # %/K between two temperature coefficients: such modules also differ in spectrum and weak light
 UNLIKE_PEERS = 15.0  # percent by which such modules can part between summer and winter
 
-# Signatures.
-MOSTLY = 0.7  # of a loss: it is then said to be in the current, or in the voltage
-WHOLE_PART = 0.25  # of a string: a loss this near a whole number of them is taken for that
-TOGETHER_DAYS, TOGETHER_SHARE = 7, 0.5  # so much of a batch or an inverter falling within so many days is not wiring
-BORNE_OUT = 0.6  # of a loss: a second instrument must show this much of it, to be its cause
-LEAST_AC_CHANGE = 0.4  # percent in an inverter's AC over DC: load and heat move a month's median by less
-WHOLE_MODULE = 0.175  # of a module, likewise. The nearest third is 0.33 away, so the two ranges do not overlap
-WHOLE_DIODE = 0.35  # of a third of a module, which is too small to be measured more closely
-LEAST_SKY_DAYS = 3  # clear days on either side of a fall, to compare the sensor with the clear sky
-SKY_WANDERS = 1.5  # percent: the air's own clearness, from one month's median to the next
-SENSOR_SURE = 2.5  # standard errors of the sensor's rise against the clear sky: a chance of under 1%
-SHUNT_ONSET = 0.25  # of a fall: weak light must lose so much more than before it, or the shunts were there already
-SHUNTED_DAYS = 90  # before a fall, in which the unit's shunts must show: weak light is judged by the month
+# Signs.
+SURE = 2.5  # standard errors, for a figure to differ from another: chance alone does so about once in a hundred
+MOSTLY = 0.7  # of a loss: what accounts for so much of it accounts for the loss
+BORNE_OUT = 0.6  # of a loss: a second instrument, which is less direct, must show this much of it
+TOGETHER_DAYS, TOGETHER_SHARE = 7, 0.5  # units fell together if so much of a group fell within so many days
 DULL_SPELL = 30  # days: a shunted unit's fall that has lasted so long is not the weather's
-SHUNT_CONTRAST = 0.5  # of a standing loss, lost over again in weak light. Cracks and dirt take the same in any light
-FELL_ITSELF = 0.5  # of a fall against few or unlike peers, which the irradiance sensor must show too
 SINCE_LOGGED = 3  # days with a figure since a logged repair or wash, to see what it did
+USUAL_DAYS = 30  # with a figure, whose median is a level: the weather has averaged out, and the season has not moved
+YEAR = 365  # days
+LEAST_LEFT = 0.05  # of a level: a loss is put back from no less, since so little is mostly the sensor's offset
 
 # Peers in all weather.
 ENOUGH_CLEAR_DAYS = 10  # in a month, to find and date a fall by them alone
@@ -85,10 +77,7 @@ MOST_SHADED = 0.6  # of the months: with more set aside, too few would be left f
 SNOW_FALLS, SNOW_LIES = 0.65, 0.92  # it comes at once and deep, and slides off by degrees
 SNOW_DAYS = 45  # the longest that it is believed to lie on a tilted array without a new fall
 SNOW_LIGHT = 0.3  # kWh/m² in a day: in less, an inverter may not start at all
-STRAGGLERS, STRAGGLING_DAYS = (
-    0.1,
-    14,
-)  # so few of the units, still down so long after the fall, have faults of their own
+STRAGGLERS, STRAGGLING_DAYS = 0.1, 14  # so few units, still down so long after the fall, have faults of their own
 
 # Dirt. Percent of the clean array's output.
 LEAST_CLEANING = 2.0  # a smaller rise is within the weather's reach
@@ -100,7 +89,7 @@ COSTLY_DIRT = 3.0  # over a period or at its end: about where a wash begins to p
 CLEANING_RAIN = 2.0  # mm in a day: less only moves the dust about
 DRY_SEASON = 240  # days: a loss that lasted longer before it came back had outlasted the rains
 NOTHING_BACK = 1.5  # a wash that brings back less found no dirt that matters
-WASH_DAYS = 10  # with a figure, on either side of a wash: over more, new dirt hides what it brought back
+WASH_DAYS = 10  # with a figure, after a wash: over more, new dirt hides what it brought back
 RATE_THROUGH_DIRT = 0.15  # percent a year, at 95%: the dirt's fit takes up noise that the rate's interval then lacks
 RATE_BY_DIRT = 0.04  # the same for each percent of mean dirt, where that is more: the fit errs with the dirt's depth
 

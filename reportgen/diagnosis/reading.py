@@ -4,7 +4,6 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from reportgen.diagnosis.all_weather import with_all_weather
 from reportgen.diagnosis.instruments.review import corrected_ledger
 from reportgen.errors import InputError
 from reportgen.ingest.series.coverage import coverage_around
@@ -33,7 +32,7 @@ def history_in(record: Record, asked: Period | None) -> tuple[History, Period]:
 def history_to(record: Record, period: Period) -> History:
     """The history from the start of the record to the period's last day."""
     ledger = corrected_ledger(LedgerBuilder(record, period.first, period.last))
-    return with_all_weather(History(record.project, ledger, coverage_around(record, period)))
+    return History(record.project, ledger, coverage_around(record, period))
 
 
 def choose_period(record: Record, asked: Period | None) -> Period:

@@ -5,26 +5,35 @@ the modules'.
 """
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
+from functools import cached_property
 
 import numpy as np
 
 from reportgen.diagnosis import limits
+from reportgen.diagnosis.all_weather import AllWeather, all_weather_of
 from reportgen.diagnosis.capacity import CapacityMismatch, capacity_mismatches
-from reportgen.diagnosis.cover.shaded_season import is_onset_of_shade, shaded_days, with_shade_put_back
-from reportgen.diagnosis.cover.soiling import Dirt, dirt_of, plant_rose
+from reportgen.diagnosis.components.counters import counted_of
+from reportgen.diagnosis.components.dirt import Cleaners, Dirt, dirt_of, rose_near
+from reportgen.diagnosis.components.factors import Factors
+from reportgen.diagnosis.components.peers import PeerDeviation
+from reportgen.diagnosis.components.shade import level_under_shade, shaded_days
+from reportgen.diagnosis.components.stoppages import Stoppages, stoppages_of
+from reportgen.diagnosis.corrected import Corrected
+from reportgen.diagnosis.events import Event, events_of
+from reportgen.diagnosis.falls import is_shunted, plant_level
 from reportgen.diagnosis.instruments.drift import SensorDrift, sensor_drifts
 from reportgen.diagnosis.instruments.sensor_swaps import swap_changes, with_one_calibration
-from reportgen.diagnosis.losses.events import Event, plant_events, plant_rises, shunted_units, unit_events
-from reportgen.diagnosis.losses.standing import Shortfall, shortfalls
-from reportgen.diagnosis.peers import PeerDeviation, peer_deviation
+from reportgen.diagnosis.judgement import NOT_THE_MODULES, Judgement
+from reportgen.diagnosis.observed import Observed
+from reportgen.diagnosis.present import PresentLosses
+from reportgen.diagnosis.rises import Overshoot, overshoots, unexplained_rises
+from reportgen.diagnosis.standing import Shortfall, shortfalls
 from reportgen.performance.ledger.history import History
 from reportgen.project.period import Period
-from reportgen.stats.arrays import Mask
-
-NOT_THE_MODULES = ("wiring", "instrument", "soiling")  # the origins of an event that are taken out
-_YEAR = 365  # days
+from reportgen.stats.arrays import Floats, Mask
+from reportgen.stats.changes.limits import GROSS
 
 
 @dataclass(frozen=True)
@@ -33,110 +42,149 @@ class Diagnosis:
 
     Attributes
     ----------
-    history : as it was measured.
-    own : the same without snow, shade, dirt, the wiring's faults and the instruments' steps: the modules' own level.
-    deviation : each unit against its peers, in `own`.
+    measured : the history with nothing taken out.
+    present : judges what any units lack now, in the modules' `own` history.
     events : every fall of a unit or of the plant that dirt, snow and shade do not explain, by start.
+    overshoots : the rises of the plant to above any earlier level.
     rises : the days on which the whole plant rose at once, for no known reason.
     set_aside : for each reason, the [day, unit]s that do not speak for the modules as they were measured.
     """
 
     history: History
-    own: History
-    deviation: PeerDeviation
+    measured: Corrected
+    present: PresentLosses
     events: tuple[Event, ...]
+    overshoots: tuple[Overshoot, ...]
     rises: tuple[date, ...]
     dirt: Dirt
     capacity_mismatches: tuple[CapacityMismatch, ...]
-    drifts: tuple[SensorDrift, ...]
     set_aside: dict[str, Mask]
 
-    def shortfalls(self, rows: slice) -> list[Shortfall]:
-        """The units and groups that stand below their peers on some days, beyond their events."""
-        return _shortfalls(self.own, self.deviation, rows, self.events, self.capacity_mismatches)
+    @property
+    def own(self) -> Corrected:
+        """The modules' own history: without snow, shade, dirt, the wiring's faults and the instruments' steps."""
+        return self.present.seen.history
+
+    @property
+    def deviation(self) -> PeerDeviation:
+        """Each unit against its peers, in the modules' own history."""
+        return self.own.deviation
+
+    @property
+    def all_weather(self) -> AllWeather:
+        """The light, the shade and the snow."""
+        return self.present.seen.all_weather
+
+    @property
+    def drifts(self) -> tuple[SensorDrift, ...]:
+        """Each irradiance sensor's trend."""
+        return self.present.seen.drifts
+
+    @cached_property
+    def stoppages(self) -> Stoppages:
+        """The energy lost to outages, curtailment and clipping. A dossier's attachments do not hold what this needs."""
+        history, ledger = self.history, self.history.ledger
+        counters = [
+            _counted_by(history, c.owner, c.id) for c in ledger.setup.channels if c.quantity == "ac_energy_total"
+        ]
+        counted = counted_of(ledger.states, ledger.meters, counters, history.daylight_minutes) if counters else None
+        read = np.asarray(ledger.channels.read.any(axis=1))
+        return stoppages_of(
+            ledger.states, counted, ledger.weather.coldest, history.daylight_minutes, read, history.mismatched
+        )
+
+    def shortfalls(self, rows: slice) -> list[tuple[Shortfall, Judgement]]:
+        """The units and groups that stand below their peers on some `rows` of the ledger, beyond their events.
+
+        A group is judged with all of its units, as a dossier judges it, and not only with those that have a figure.
+        """
+        still_in = [event for event in self.events if event.unit is not None and event.origin not in NOT_THE_MODULES]
+        groupings, found = {grouping.key: grouping for grouping in self.own.groupings}, []
+        for shortfall in shortfalls(self.own, rows, still_in):
+            units = shortfall.members
+            if grouping := groupings.get(shortfall.scope):
+                units = np.flatnonzero(grouping.of_unit == grouping.of_unit[units[0]])
+            found.append((shortfall, self.present.of(units, "peers", rows.stop)))
+        return found
 
 
-def diagnose(history: History, period: Period) -> Diagnosis:
+def diagnose(history: History, period: Period, all_weather: AllWeather | None = None) -> Diagnosis:
     """Decide once what each loss is: snow, shade, dirt, the wiring, an instrument, or what may be the modules.
 
     Parameters
     ----------
     history : the project and its daily ledger, which must end with the period.
     period : the days of the report.
+    all_weather : for a history from a dossier, which carries this in place of the tables that it is measured from.
 
     Returns
     -------
     The events, the dirt, what is set aside, and the modules' own history.
     """
-    shape = history.sums.energy.shape
+    all_weather = all_weather or all_weather_of(history)
+    measured, shape = Corrected.of(history, all_weather.level), all_weather.snow.shape
     set_aside = {
         "orientation_mismatch": np.broadcast_to(history.mismatched, shape),
         "earlier_modules": _before_these_modules(history),
-        "snow": history.ledger.all_weather.snow,
-        "shade": shaded_days(history),
+        "snow": all_weather.snow,
+        "shade": shaded_days(all_weather.shade, history.month_of_day),
     }
-    clear = history.without(set_aside["earlier_modules"] | set_aside["snow"] | set_aside["shade"])
+    clear = measured.without(set_aside["earlier_modules"] | set_aside["snow"] | set_aside["shade"])
     swaps = swap_changes(clear)
-    clear = clear.freed_of(swaps)
+    drifts = sensor_drifts(with_one_calibration(history, swaps))
+    clear = clear.freed_of(Factors.of_current(swaps))
+    seen = Observed(clear, all_weather, set_aside["shade"], _cleaners(history), drifts, swaps[0])
 
-    deviation = peer_deviation(clear)
-    of_units = _unit_events(clear, deviation, period, set_aside["shade"])
-    of_plant = plant_events(clear, deviation, period, of_units)
-    # When the rain comes, the units that were least dirty fall against their peers.
-    sudden = [
-        event for event in (*of_units, *of_plant) if not event.gradual and not plant_rose(clear, event.rows.start)
-    ]
-    lasting = [event.rows.start for event in sudden if event.unit is None and event.end is None]
-    steady = _freed_of(clear, [event for event in sudden if event.origin in NOT_THE_MODULES])
-    dirt = dirt_of(steady.without(np.broadcast_to(shunted_units(clear, deviation), shape)), lasting)
-    if dirt.change.any():
-        clear = clear.freed_of(dirt.change)
-        deviation = peer_deviation(clear)
-        of_units = _unit_events(clear, deviation, period, set_aside["shade"])
-        of_plant = plant_events(clear, deviation, period, of_units)
-    events = tuple(sorted((*of_units, *of_plant), key=lambda event: event.rows.start))
-    mismatches = tuple(capacity_mismatches(clear, deviation))
+    # Steps hide the dirt, and dirt hides steps. So the sudden ones come first, then the dirt, and then all of them again.
+    events = events_of(seen, period)
+    too_high = overshoots(seen, _plant_level(seen, events))
+    misread = Factors.of_current(_misreadings(too_high, shape))
+    dirt = _dirt(seen, events, too_high, misread)
+    if dirt.change.any() or misread.any:
+        seen = replace(seen, history=clear.freed_of(misread).freed_of(Factors.of_current(dirt.change)))
+        events = events_of(seen, period)
+    rises = unexplained_rises(history, _plant_level(seen, events), [event.rows.stop for event in events if event.end])
 
-    of_clear, taken_out = deviation, [event for event in events if event.origin in NOT_THE_MODULES]
-    own = with_shade_put_back(_freed_of(clear, taken_out), history, set_aside["shade"], dirt.change)
-    if own is not clear:
-        deviation = peer_deviation(own)
+    taken_out = [event for event in events if event.origin in NOT_THE_MODULES]
+    own = _with_shade_put_back(_freed_of(seen.history, taken_out), seen, dirt)
+    still_open = {id(e.loss): e.loss for e in events if e.end is None and e.origin not in NOT_THE_MODULES}
+    present = PresentLosses(replace(seen, history=own, open_falls=tuple(still_open.values())))
+    mismatches = capacity_mismatches(present.seen)
     set_aside |= _set_aside(history, dirt, taken_out, mismatches)
-    last_year = slice(max(len(history.days) - _YEAR, 0), len(history.days))
-    for shortfall in _shortfalls(own, deviation, last_year, events, mismatches):
-        if shortfall.origin == "instrument":
-            set_aside.setdefault("sensor", np.zeros(shape, bool))[:, shortfall.members] = True
-    return Diagnosis(
+    found = Diagnosis(
         history,
-        own,
-        deviation,
-        events,
-        tuple(plant_rises(clear, of_clear, events)),
+        measured,
+        present,
+        present.with_one_origin(events),
+        tuple(too_high),
+        tuple(rises),
         dirt,
         mismatches,
-        sensor_drifts(with_one_calibration(history, swaps)),
         set_aside,
     )
+    of_sensors = set_aside.get("sensor", False) | (misread.current != 1)
+    for shortfall, judgement in found.shortfalls(slice(max(shape[0] - limits.YEAR, 0), shape[0])):
+        of_sensors[:, shortfall.members] |= judgement.explanation.origin == "instrument"
+    return replace(found, set_aside=set_aside | {"sensor": of_sensors}) if of_sensors.any() else found
 
 
-def _unit_events(history: History, deviation: PeerDeviation, period: Period, shaded: Mask) -> list[Event]:
-    """Without the falls that only lead into a shaded season. `shaded` is [day, unit]."""
-
-    def is_shade(event: Event) -> bool:
-        has_a_sign = event.cause not in (None, "soiling") or {"worse_in_weak_light", "isc_is_sound"} & {*event.evidence}
-        if has_a_sign or event.signature not in ("current", None):
-            return False
-        return is_onset_of_shade(shaded[:, event.unit], ~np.isnan(deviation.power[:, event.unit]), event.rows)
-
-    return [event for event in unit_events(history, deviation, period) if not is_shade(event)]
+def _plant_level(seen: Observed, events: Sequence[Event]) -> Floats:
+    return plant_level(seen, [event.fall for event in events if event.unit is not None])
 
 
-def _shortfalls(
-    own: History, deviation: PeerDeviation, rows: slice, events: Sequence[Event], mismatches: Sequence[CapacityMismatch]
-) -> list[Shortfall]:
-    still_in = [event for event in events if event.unit is not None and event.origin not in NOT_THE_MODULES]
-    miscounted = np.isin(np.arange(len(own.ids)), [mismatch.unit for mismatch in mismatches])
-    return list(shortfalls(own, deviation, rows, still_in, miscounted))
+def _cleaners(history: History) -> Cleaners:
+    project, first = history.project, history.days[0].item()
+    washes = [
+        ((each.date - first).days, project.members(each)) for each in project.logged("wash", history.days[-1].item())
+    ]
+    return Cleaners(history.days, history.ledger.weather.rain, washes)
+
+
+def _counted_by(history: History, owner: str, name: str) -> Mask:
+    """[unit]: those whose energy a counter counts."""
+    if owner == "plant":
+        return ~history.project.monitored | history.project.monitored.all()
+    return np.array([name == (unit.inverter if owner == "inverter" else unit.id) for unit in history.project.units])
 
 
 def _before_these_modules(history: History) -> Mask:
@@ -144,23 +192,65 @@ def _before_these_modules(history: History) -> Mask:
     project = history.project
     warranties = [project.modules[unit.module].warranty for unit in project.units]
     starts = np.array([warranty.start if warranty else None for warranty in warranties], "M8[D]")
-    starts[starts > history.days[-1]] = np.datetime64(
-        "NaT"
-    )  # a warranty that is still to begin leaves the report as it is
+    starts[starts > history.days[-1]] = np.datetime64("NaT")  # a warranty that is still to begin changes nothing
     return np.asarray(history.days[:, None] < np.fmax(starts, project.replaced_on(history.days[-1].item())))
 
 
-def _freed_of(history: History, events: Iterable[Event]) -> History:
+def _misreadings(too_high: Sequence[Overshoot], shape: tuple[int, ...]) -> Floats:
+    """[day, unit]: by how many percent the irradiance sensor's steps put the level off."""
+    change = np.zeros((shape[0], 1), np.float32)
+    for overshoot in (each for each in too_high if each.of_sensor):
+        change[overshoot.rows] = overshoot.size
+    return np.broadcast_to(change, shape)
+
+
+def _dirt(seen: Observed, events: Sequence[Event], too_high: Sequence[Overshoot], misread: Factors) -> Dirt:
+    """Fitted without the steps that are not the dirt's, and without the shunted units."""
+    history = seen.history
+    # When the rain comes, the units that were least dirty fall against their peers.
+    sudden = [e for e in events if not e.gradual and not rose_near(history.steady["pr_pmp"], e.rows.start)]
+    steps = [event.rows.start for event in sudden if event.unit is None and event.end is None]
+    steps += [row for each in too_high if not each.of_sensor for row in (each.rows.start, each.rows.stop)]
+    steady = _freed_of(history.freed_of(misread), [event for event in sudden if event.origin in NOT_THE_MODULES])
+    steady = steady.without(is_shunted(seen, slice(-limits.YEAR, None)))
+    name = "pr_pmp" if np.isnan(steady.unit_ratios["pr_imp"]).all() else "pr_imp"
+    blocks = next(
+        (g for key in ("block", "inverter") for g in history.groupings if g.key == key and len(g.names) > 1), None
+    )
+    levels = steady.unit_ratios[name], steady.completed[name]
+    return dirt_of(*levels, history.project.capacity, history.speak_for_plant, blocks, seen.cleaners, steps)
+
+
+def _freed_of(history: Corrected, events: Iterable[Event]) -> Corrected:
     """The history without some events. One that slid and came back has no one size, so its days go."""
-    change, in_voltage, gone = np.zeros(history.sums.energy.shape), *np.zeros((2, *history.sums.energy.shape), bool)
+    shape = history.any_light.shape
+    lost, gone = Factors.none(shape), np.zeros(shape, bool)
     for event in events:
-        cells = (event.rows, slice(None) if event.unit is None else event.unit)
+        cells = (event.rows, slice(None) if event.unit is None else slice(event.unit, event.unit + 1))
         if event.end and (event.gradual or event.unit is None):
             gone[cells] = True
-        else:
-            change[cells] = (100 + change[cells]) * (1 + event.share / 100) - 100
-            in_voltage[cells] = event.signature == "voltage"
-    return history.freed_of(change.clip(-95), in_voltage).without(gone)
+            continue
+        if event.unit is not None and event.size <= -GROSS and not event.fall.peers_fell:
+            # A string may come and go, or be back for too few days to close its event. Such days must not be doubled.
+            gone[cells] |= 100 + history.held_deviation.power[cells] > event.fall.level + event.size / 2
+        left = event.fall.left(event.rows)[:, None]
+        in_voltage: Floats | float = 1 + (event.voltage or 0) / 100 if event.signature == "both" else 1.0
+        if event.signature == "voltage":
+            in_voltage = left
+        lost.voltage[cells] *= in_voltage
+        lost.current[cells] *= left / in_voltage
+    return history.freed_of(lost).without(gone)
+
+
+def _with_shade_put_back(own: Corrected, seen: Observed, dirt: Dirt) -> Corrected:
+    """Shaded units keep a level against their peers, so that a fault still shows under the shade."""
+    if not seen.shaded.any():
+        return own
+    table = seen.all_weather
+    level = level_under_shade(
+        own.any_light, seen.shaded, table.best_light / (1 + dirt.change / 100), table.shade, own.month_of_day
+    )
+    return replace(own, any_light=np.where(seen.shaded & ~table.snow, level, own.any_light))
 
 
 def _set_aside(

@@ -9,9 +9,9 @@ from reportgen.documents.edition import Edition
 from reportgen.documents.health.amounts import Amounts, Line, printed_lines
 from reportgen.documents.render.tables import Table
 from reportgen.documents.text.claim import VERDICT
+from reportgen.documents.text.energy import CAUSES, EXPECTED, MADE
 from reportgen.documents.text.numbers import month
 from reportgen.documents.text.portfolio import tally
-from reportgen.documents.text.report.energy import CAUSES, EXPECTED, MADE
 from reportgen.findings.claim.rules import STRONG
 from reportgen.findings.portfolio import FleetLoss, Plant, Portfolio
 from reportgen.findings.serialize import serialize

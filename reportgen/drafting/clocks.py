@@ -8,7 +8,7 @@ import numpy as np
 from reportgen.drafting import signs
 from reportgen.drafting.draft import LIGHT, Proposal, SourceDraft
 from reportgen.drafting.sensors import BY_DAY
-from reportgen.ingest.preview.samples import Series
+from reportgen.ingest.series.samples import Series
 from reportgen.ingest.time.clock import standard_offset
 from reportgen.stats.arrays import Floats, Ints
 

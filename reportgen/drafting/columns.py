@@ -10,9 +10,9 @@ from reportgen.drafting.draft import LIGHT, Mapped, SourceDraft
 from reportgen.drafting.names import ENERGY, POWER, Guess, guess_of
 from reportgen.drafting.services import service_guesses
 from reportgen.ingest.formats.text import fold
-from reportgen.ingest.preview.first_look import Found
-from reportgen.ingest.preview.samples import Series
 from reportgen.ingest.series.energies import rises_like_counter
+from reportgen.ingest.series.first_look import Found
+from reportgen.ingest.series.samples import Series
 from reportgen.project.quantities import QUANTITIES
 
 FEW = 12  # units or columns that are still best judged and written out one by one

@@ -8,9 +8,9 @@ from reportgen.drafting.draft import LIGHT
 from reportgen.drafting.names import ENERGY, guess_of, is_modelled, side_of
 from reportgen.errors import Notice
 from reportgen.ingest.formats.headings import Heading
-from reportgen.ingest.preview.samples import Sample, Series, samples_of
 from reportgen.ingest.series.energies import rises_like_counter
 from reportgen.ingest.series.record import Record
+from reportgen.ingest.series.samples import Sample, Series, samples_of
 from reportgen.notices import about_columns
 from reportgen.notices.about_columns import Doubt
 from reportgen.project.model import Project

@@ -10,8 +10,8 @@ from reportgen.drafting.names import Guess, Side
 from reportgen.drafting.signs import peak_of
 from reportgen.ingest.formats.headings import Heading
 from reportgen.ingest.formats.text import fold
-from reportgen.ingest.preview.first_look import Found
-from reportgen.ingest.preview.samples import Series
+from reportgen.ingest.series.first_look import Found
+from reportgen.ingest.series.samples import Series
 
 LIGHT = ("poa_global", "ghi")
 

@@ -10,7 +10,7 @@ from reportgen.drafting import signs
 from reportgen.drafting.draft import Mapped, Proposal, lineage
 from reportgen.drafting.names import POWER, words_of
 from reportgen.ingest.formats.text import fold
-from reportgen.ingest.preview.samples import Series
+from reportgen.ingest.series.samples import Series
 from reportgen.project.quantities import QUANTITIES
 
 _WATTS, _WATT_HOURS = ("W", "kW", "MW"), ("Wh", "kWh", "MWh")  # each a thousand times the last

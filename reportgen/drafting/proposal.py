@@ -12,7 +12,7 @@ from reportgen.drafting.outputs import settle_outputs
 from reportgen.drafting.sensors import choose_sensors, match_planes
 from reportgen.drafting.wiring import wire
 from reportgen.errors import InputError, count, listing
-from reportgen.ingest.preview.first_look import Found
+from reportgen.ingest.series.first_look import Found
 from reportgen.project.filters import Filters
 from reportgen.stats.arrays import Floats, Ints
 

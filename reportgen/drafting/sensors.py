@@ -7,7 +7,7 @@ from reportgen.drafting.draft import LIGHT, Mapped, Proposal, SourceDraft, linea
 from reportgen.drafting.names import POWER, words_of
 from reportgen.drafting.services import is_measured
 from reportgen.ingest.formats.text import fold
-from reportgen.ingest.preview.samples import Series
+from reportgen.ingest.series.samples import Series
 from reportgen.project.quantities import QUANTITIES
 
 BY_DAY = ("dc_current", "dc_power", "ac_power", POWER, "ac_energy", "dc_energy")

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from reportgen.drafting.names import Guess
-from reportgen.ingest.preview.first_look import Found
+from reportgen.ingest.series.first_look import Found
 from reportgen.ingest.weather.origin import Origin
 
 _KINDS = {"poa_global": "light", "ghi": "light", "temp_air": "air", "wind_speed": "wind"}

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from reportgen.ingest.preview.samples import Series
+from reportgen.ingest.series.samples import Series
 from reportgen.stats.arrays import Floats, Ints
 
 _HOUR, _DAY = 3600, 86_400

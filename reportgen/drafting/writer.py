@@ -19,8 +19,8 @@ from reportgen.drafting.names import ENERGY, POWER
 from reportgen.drafting.proposal import propose
 from reportgen.drafting.services import service_lines
 from reportgen.errors import InputError, count, listing
-from reportgen.ingest.preview.first_look import look_at
 from reportgen.ingest.project_file import UNKNOWN
+from reportgen.ingest.series.first_look import look_at
 from reportgen.ingest.tables.module_files import cec_values
 
 _NEAREST = {POWER: "ac_power", ENERGY: "ac_energy_total"}  # for a column that was left out before it was settled

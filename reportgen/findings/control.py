@@ -6,7 +6,8 @@ from typing import Literal
 
 import numpy as np
 
-from reportgen.diagnosis.losses.baselines import baseline_for, windowed
+from reportgen.diagnosis.baselines import baseline_for
+from reportgen.diagnosis.components.steps import windowed
 from reportgen.performance.ledger.history import History
 from reportgen.project.period import Period
 from reportgen.stats.arrays import Days, Floats, Mask, nan_mean
@@ -62,7 +63,7 @@ def more_control_charts(history: History, period: Period, unit: str | None) -> t
 def control_chart(history: History, period: Period, samples: Floats) -> ControlChart | None:
     """`samples` is [day, member]. One member gives an individuals chart, and several an X̄ chart."""
     project, single = history.project, samples.shape[1] == 1
-    starts, samples = windowed(project, history.days, samples)
+    starts, samples = windowed(history.days, samples, project.settings.alarm.window)
     sizes = (~np.isnan(samples)).sum(axis=1)
     usable = sizes >= (1 if single else 2)
     days, samples, sizes = history.days[starts][usable], samples[usable], sizes[usable]

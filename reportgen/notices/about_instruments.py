@@ -1,6 +1,7 @@
 """Warnings about sensors and channels: wrong units, no readings, drift."""
 
 from collections.abc import Sequence
+from datetime import date
 from typing import Literal, NamedTuple
 
 from reportgen.errors import Notice, listing
@@ -90,6 +91,15 @@ def sensor_drift(drifts: Sequence[Drift]) -> Notice:
         f"The irradiance sensor {listing([_drift(drift) for drift in drifts], 3)}. A sensor that drifts high passes "
         "for a loss in the modules, and one that drifts low hides a loss. Calibrate it before relying on the level or "
         "the degradation rate.",
+    )
+
+
+def sensor_reads_low(since: date, rise: float) -> Notice:
+    return Notice(
+        "sensor_reads_low",
+        f"On {since} the plant's level rose by {rise:.0f}%, to above anything before, and the measured irradiance fell "
+        "against the clear sky. The irradiance sensor has probably read too low since then, so those days do not count "
+        "for the rate or the warranty. Clean the sensor, and check its aim and its cable.",
     )
 
 

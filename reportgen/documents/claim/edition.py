@@ -9,8 +9,8 @@ from reportgen.documents.render.signing import sign_pdf, signer_of
 from reportgen.documents.render.tables import Table
 from reportgen.documents.text.claim import VERDICT, verdict_sentence
 from reportgen.documents.text.numbers import span
-from reportgen.findings.claim.checks.intact import fingerprints
 from reportgen.findings.claim.evidence import FORMAT
+from reportgen.findings.claim.intact import fingerprints
 from reportgen.findings.claim.result import Claim
 from reportgen.findings.serialize import serialize, to_json
 from reportgen.frozen.attachments import FINGERPRINTS, STATED

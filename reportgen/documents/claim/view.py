@@ -17,6 +17,7 @@ from reportgen.documents.figures.degradation import fitted_trend
 from reportgen.documents.render import limits
 from reportgen.documents.render.html import constants_of
 from reportgen.documents.render.look import Palette
+from reportgen.documents.text import causes as cause_words
 from reportgen.documents.text import claim as words
 from reportgen.documents.text import exhibits as explain
 from reportgen.findings.claim.result import Claim
@@ -67,7 +68,7 @@ def context_of(claim: Claim, palette: Palette) -> dict[str, Any]:
         "groups_left_out": len(rows) - len(printed),
         "settings": project.settings,
         "modules": {name: module for name, module in project.modules.items() if name in types},
-        "say": constants_of(words),
+        "say": constants_of(cause_words) | constants_of(words),
         "alpha": ALPHA,
         "advised_sample": ADVISED_SAMPLE,
         "rules": {"window": WINDOW, "monitors": LEAST_MONITORS, "rate_months": LEAST_MONTHS, "deep_loss": DEEP_LOSS},

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.figure import Figure
 
-from reportgen.diagnosis.losses.events import Event
+from reportgen.diagnosis.events import Event
 from reportgen.documents.figures.canvas import date_axis, focus, off_scale
 from reportgen.documents.render.look import Palette
 from reportgen.documents.text.numbers import short

@@ -11,7 +11,7 @@ from matplotlib.patches import Patch
 from reportgen.documents.figures.canvas import date_axis, legend_above
 from reportgen.documents.health.instruments import Condition, Timeline
 from reportgen.documents.render.look import Palette
-from reportgen.documents.text.report.instruments import CONDITIONS
+from reportgen.documents.text.instruments import CONDITIONS
 from reportgen.stats.arrays import Days
 
 _HEIGHT = {Condition.SILENT: 0.12, Condition.READING: 0.36, Condition.SET_ASIDE: 0.56, Condition.FAILED: 0.76}

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from reportgen.documents.health.amounts import Amounts, Line
 from reportgen.documents.render import limits
-from reportgen.documents.text.report import energy as say
+from reportgen.documents.text import energy as say
 from reportgen.findings.energy.account import Account, Energy, InverterAccount, Losses
 from reportgen.findings.health.result import Health
 

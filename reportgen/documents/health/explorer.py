@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from markupsafe import Markup
 
-from reportgen.diagnosis.losses.events import Event
+from reportgen.diagnosis.events import Event
 from reportgen.documents.health.energy import amounts_of, lines_of
 from reportgen.documents.health.key_figures import key_figures
 from reportgen.documents.health.layout import REACH, classes_of, ground_positions
@@ -20,8 +20,8 @@ from reportgen.documents.health.summary import summary_of
 from reportgen.documents.health.todo import todo_of
 from reportgen.documents.render.html import Document, render_html
 from reportgen.documents.render.look import Palette, look_of
+from reportgen.documents.text.episodes import ORIGIN, evidence_in_words
 from reportgen.documents.text.health import NO_IRRADIANCE
-from reportgen.documents.text.losses.episodes import ORIGIN, evidence_in_words
 from reportgen.documents.text.numbers import span
 from reportgen.documents.text.vocabulary import FILTER, REMOVED_BY, cause_name, level_name
 from reportgen.findings.data_quality.account import last_filter
@@ -136,7 +136,7 @@ def _event(event: Event) -> dict[str, Any]:
         "lost_kw": None if event.origin == "instrument" else serialize(event.lost_kw),
         "cause": cause_name(event.cause, event.count) if event.cause and event.origin != "unknown" else None,
         "origin": ORIGIN[event.origin],
-        "evidence": evidence_in_words(event.evidence),
+        "evidence": evidence_in_words(event),
     }
 
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from markupsafe import Markup
 
+from reportgen.diagnosis.events import Event
 from reportgen.diagnosis.limits import COSTLY_DIRT
-from reportgen.diagnosis.losses.events import Event
 from reportgen.documents.figures import clear_day, control, degradation, energy, instruments, trend, units
 from reportgen.documents.figures.canvas import draw
 from reportgen.documents.figures.events import event_panels

@@ -8,7 +8,7 @@ import numpy as np
 
 from reportgen.diagnosis.instruments.channels import channel_name
 from reportgen.documents.cautions import worth_printing
-from reportgen.documents.text.report import instruments as say
+from reportgen.documents.text import instruments as say
 from reportgen.errors import Notice
 from reportgen.findings.health.result import Health
 from reportgen.notices import about_faults

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from reportgen.documents.health.energy import amounts_of, lacks_light
 from reportgen.documents.health.losses import has_irradiance
+from reportgen.documents.text import key_figures as say
 from reportgen.documents.text.numbers import UNKNOWN, number, signed
-from reportgen.documents.text.report import key_figures as say
 from reportgen.documents.text.vocabulary import level_name
 from reportgen.findings.health.result import Health
 

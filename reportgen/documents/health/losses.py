@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 
-from reportgen.diagnosis.cover.soiling import LEAST_DAYS
+from reportgen.diagnosis.components.dirt import LEAST_DAYS
+from reportgen.diagnosis.episodes import Episode
 from reportgen.diagnosis.limits import COSTLY_DIRT
-from reportgen.diagnosis.losses.episodes import Episode
 from reportgen.documents.render import limits
-from reportgen.documents.text.losses import episodes as say
-from reportgen.documents.text.losses import soiling as say_of_dirt
+from reportgen.documents.text import episodes as say
+from reportgen.documents.text import soiling as say_of_dirt
 from reportgen.findings.energy.account import Conversion, episode_kwh
 from reportgen.findings.health.result import Health
 
@@ -44,7 +44,7 @@ def loss_rows(health: Health) -> list[LossRow]:
                 start=say.start_of(episode),
                 end=say.end_of(episode),
                 origin=say.ORIGIN[episode.origin],
-                evidence=say.evidence_in_words(episode.evidence),
+                evidence=say.evidence_in_words(episode),
                 lost_kwh=kwh,
                 lost_money=kwh * tariff if kwh is not None and tariff else None,
             )

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from reportgen.diagnosis.cover.soiling import LEAST_DAYS
+from reportgen.diagnosis.components.dirt import LEAST_DAYS
 from reportgen.documents.health.losses import has_irradiance
 from reportgen.documents.render.look import look_of
-from reportgen.documents.text.report import sections as say
+from reportgen.documents.text import sections as say
 from reportgen.findings.health.result import Health
 
 _RELEASED = ("trend", "events", "units", "map", "clear_day", "control", "tests", "degradation")

@@ -2,16 +2,16 @@
 
 from dataclasses import dataclass
 
-from reportgen.diagnosis.losses.episodes import Episode
-from reportgen.diagnosis.peers import is_one_technology
+from reportgen.diagnosis.all_weather import is_one_technology
+from reportgen.diagnosis.episodes import Episode
 from reportgen.documents.health.energy import amounts_of, lacks_light
 from reportgen.documents.health.instruments import faults_in_period
 from reportgen.documents.health.losses import has_irradiance, peers_compared, wash_advice
 from reportgen.documents.text import health as say
 from reportgen.documents.text.actions import Circumstances, Step, cover_took, step_of
 from reportgen.documents.text.claim import status_line
-from reportgen.documents.text.report.energy import made_in_brief
-from reportgen.documents.text.report.todo import resolved
+from reportgen.documents.text.energy import made_in_brief
+from reportgen.documents.text.todo import resolved
 from reportgen.findings.health.actions import Action
 from reportgen.findings.health.result import Health
 from reportgen.stats.trend.monthly import LEAST_VALID_DAYS

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from reportgen.documents.health.amounts import Amounts
 from reportgen.documents.health.energy import amounts_of
 from reportgen.documents.health.summary import Summary
+from reportgen.documents.text import todo as say
 from reportgen.documents.text.actions import Step
-from reportgen.documents.text.report import todo as say
 from reportgen.documents.text.vocabulary import SEVERITY
 from reportgen.findings.health.actions import Action
 from reportgen.findings.health.costs import is_a_whole_year

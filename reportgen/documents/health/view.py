@@ -7,6 +7,8 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
+from reportgen.diagnosis.all_weather import is_one_technology
+from reportgen.diagnosis.events import Event
 from reportgen.diagnosis.limits import (
     ALWAYS_LISTED,
     COSTLY_DIRT,
@@ -17,8 +19,6 @@ from reportgen.diagnosis.limits import (
     SERIOUS_SHORTFALL,
     UNIT_FASTER,
 )
-from reportgen.diagnosis.losses.events import Event
-from reportgen.diagnosis.peers import is_one_technology
 from reportgen.documents.figures import units
 from reportgen.documents.figures.trend import logged_work
 from reportgen.documents.health.energy import amounts_of, energy_section
@@ -38,11 +38,11 @@ from reportgen.documents.health.todo import todo_of
 from reportgen.documents.render import limits
 from reportgen.documents.render.look import Palette
 from reportgen.documents.text import vocabulary
-from reportgen.documents.text.losses.episodes import ORIGIN
+from reportgen.documents.text.episodes import ORIGIN
+from reportgen.documents.text.instruments import FaultRow, fault_row
 from reportgen.documents.text.numbers import number
 from reportgen.documents.text.rates import plant_rate
-from reportgen.documents.text.report.instruments import FaultRow, fault_row
-from reportgen.documents.text.report.sections import TITLES
+from reportgen.documents.text.sections import TITLES
 from reportgen.findings.control import LEAST_POINTS
 from reportgen.findings.degradation.rates import Rated
 from reportgen.findings.health.levels import GroupPerformance, Performance, UnitPerformance, plant_performance

@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from reportgen.diagnosis.losses.episodes import Episode
+from reportgen.diagnosis.episodes import Episode
+from reportgen.documents.text.causes import FIRST_CHECK, still_possible
 from reportgen.documents.text.numbers import day, percent
 from reportgen.documents.text.vocabulary import GROUPING, INSTRUMENT, REMOVED_BY, cause_name
 from reportgen.errors import count, listing
@@ -18,12 +19,6 @@ _BY_CAUSE = {
     "snow": "It is no fault. Check that all of the output returns after the thaw.",
     "sensor": "Have the irradiance sensor checked. A sensor's error costs no energy.",
     "capacity_mismatch": "Check its counts in the equipment table, and then its string fuses.",
-}
-_BY_SIGNATURE = {
-    "current": "The loss is in the current: check fuses, connectors, dirt, shade and the current sensor.",
-    "voltage": "The loss is in the voltage: check the diodes, the wiring and the inverter's operating point.",
-    "both": "Current and voltage are both down: trace the IV curves.",
-    None: "Check fuses, connectors, dirt and the sensors.",
 }
 _COVER = {"snow": "Snow", "shade": "Shade", "soiling": "Dirt"}
 _CURRENT_SENSOR = "The inverter's AC power does not show the loss, so check the current sensor. It costs no energy."
@@ -121,13 +116,24 @@ def _loss_advice(action: Action, episode: Episode | None) -> str:
 
 
 def _below_expected(action: Action) -> Step:
+    finding = (
+        f"{_who(action)} is {_size(action)} below its expected level, beyond what snow, shade, dirt and wiring explain"
+    )
+    if action.origin == "modules":
+        return Step(_with_cause(finding, action), _TEST_THE_MODULES)
     return Step(
-        f"{_who(action)} is {_size(action)} below its expected level, beyond what snow, shade, dirt and wiring explain.",
+        f"{finding}.",
         "Rule out a lasting film of dirt, the irradiance sensor and the equipment table before suspecting the modules.",
     )
 
 
 def _above_expected(action: Action) -> Step:
+    if action.since:
+        return Step(
+            f"The irradiance sensor has probably read too low since {day(action.since)}: the plant seems to have gained "
+            f"{_size(action)} overnight.",
+            "Clean the sensor, and check its aim and its cable. A sensor's error costs no energy.",
+        )
     return Step(
         f"{_who(action)} reads {_size(action)} above its expected level.",
         "Clean and check the irradiance sensor, and check the ratings and counts in the equipment table.",
@@ -268,14 +274,10 @@ def _with_cause(statement: str, action: Action) -> str:
 
 def _what_to_check(action: Action, episode: Episode | None) -> str:
     evidence = episode.evidence if episode else ()
+    if episode and episode.causes_left:
+        return f"{still_possible(episode.causes_left)} {FIRST_CHECK[episode.causes_left[0]]}"
     if "ac_power_unchanged" in evidence:
         return _CURRENT_SENSOR
     if action.cause:
         return _BY_CAUSE[action.cause]
-    if action.origin == "modules":
-        return _SHUNTS if "worse_in_weak_light" in evidence else _TEST_THE_MODULES
-    if action.scope not in ("unit", "plant"):
-        return "Look for what these units share. Then wash a sample of their modules, and have it tested."
-    if action.scope == "plant" and action.signature == "current":
-        return "The loss is in the current: check the glass for dirt, and the irradiance sensor."
-    return _BY_SIGNATURE[action.signature]
+    return _SHUNTS if "worse_in_weak_light" in evidence else _TEST_THE_MODULES

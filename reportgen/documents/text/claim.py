@@ -1,6 +1,7 @@
 """The dossier's sentences."""
 
 from reportgen.documents.text import vocabulary
+from reportgen.documents.text.causes import BECAUSE, CAUSE
 from reportgen.documents.text.numbers import number
 from reportgen.errors import count, listing
 from reportgen.findings.claim.groups import WarrantyStatus
@@ -9,7 +10,6 @@ from reportgen.findings.claim.rules import LEAST_SAMPLE_DAYS
 from reportgen.findings.ttests import ADVISED_SAMPLE
 from reportgen.frozen.groups import WHOLE_PLANT, Group
 from reportgen.frozen.samples import Sample
-from reportgen.stats.trend.monthly import LEAST_MONTHS
 
 SECTIONS = {
     "basis": "What the level rests on",
@@ -81,84 +81,8 @@ SOURCE = {
     "lab": "flash test",
     "survey": "surveyed module",
 }
-CAUSE = {
-    "soiling": "Soiling",
-    "shade": "Shade",
-    "orientation": "Orientation",
-    "thermometer": "The thermometer",
-    "current_sensors": "The current sensors",
-    "open_strings": "Open strings",
-    "trackers": "Trackers",
-    "clipping": "Clipping",
-    "curtailment": "Curtailment",
-    "inverter_tracking": "The inverters' tracking",
-    "sensor_drift": "The irradiance sensor",
-    "capacity_data": "The equipment table",
-}
-# The test that would settle each cause.
-SETTLED_BY = {
-    "soiling": "Wash three or more of the units, or all if there are fewer. Log the wash, and run this again a month later.",
-    "shade": "Survey the horizon and the rows for shade.",
-    "orientation": "Measure the tilt and azimuth of the modules and of the irradiance sensor.",
-    "open_strings": "Measure each string's current with a clamp meter.",
-    "trackers": "Log the trackers' angles, or check them at several hours of a clear day.",
-    "clipping": "Log the DC voltage, or the AC power with each inverter's rating.",
-    "curtailment": "Get the inverters' records of limits and derating, or trace I-V curves of the strings.",
-    "inverter_tracking": "Trace I-V curves of the strings, apart from the inverter.",
-    "sensor_drift": "Have the irradiance sensor calibrated, or set a calibrated one beside it.",
-    "thermometer": "Fix a calibrated thermometer to the back of a module, and compare them in the sun.",
-    "current_sensors": "Compare the current readings with a calibrated clamp meter.",
-    "capacity_data": "Count the strings and modules, and read the rating on their labels.",
-}
 STATE = {"ruled_out": "Ruled out", "open": "Open", "not_checked": "Not checked"}
 STATE_TONE = {"ruled_out": "healthy", "open": "action", "not_checked": "no_data"}
-BECAUSE = {
-    "measured": "Soiling is measured, and has been taken out.",
-    "event": "The group has lately slid as dirt would make it, and has not recovered.",
-    "best_days_reach_floor": "Nothing logged can rule it out, and the best days reach the floor.",
-    "lasting_film": "A film that rain leaves on looks just like lost current.",
-    "wash_brought_nothing": "After a logged wash, the units were still short of the floor.",
-    "in_voltage": "The loss is in the voltage, which this does not touch.",
-    "isc_is_sound": "IV sweeps put the loss in the fill factor or Voc. Dirt would take Isc.",
-    "in_current": "The loss is in the current, which this hardly touches.",
-    "worse_in_weak_light": "The loss is far worse in weak light, as with shunts, and unlike dirt.",
-    "sound_neighbours": "The group is about as far below the other units beside it, which get the same dust.",
-    "sound_on_same_inverters": "The group is about as far below the other units on the same inverters.",
-    "many_inverters": "The group is on three or more inverters, and their scatter is in the sampling error.",
-    "few_inverters": "The group has under three inverters, and one that works at too low a voltage looks the same.",
-    "measured_elsewhere": "Soiling is measured and taken out, but not shown to be the same where this group stands.",
-    "same_at_all_hours": "No loss goes with the hour of the sun, as it would if the rows pointed wrongly.",
-    "better_under_cloud": "The loss is greater in the sun than under cloud, all the year.",
-    "sensor_changed": "Much of the shortfall came with a logged change of sensor. Either may have been the right one.",
-    "modelled_temperature": "No sound thermometer is on a module, so the cells' temperature is not measured.",
-    "two_instruments": "The monitored modules and the combiners both show it, with different instruments.",
-    "shaded_all_year": "The loss goes with the direct sun, in most months.",
-    "same_in_all_light": "On the days that count, no loss that goes with the direct sun shows.",
-    "fits_its_plane": "The output follows the plane of the irradiance through the day and the year.",
-    "voltage_not_raised": "An inverter sheds power by raising the voltage, and on the days that count it is not high.",
-    "thermometers_agree": "A module thermometer was held against another thermometer, and shows no fault.",
-    "lone_thermometer": "There is one sound thermometer, and nothing to hold it against.",
-    "ac_agrees": "The inverters' AC power has kept step with the DC readings.",
-    "ac_disagrees": "The inverters' AC power has not fallen with the DC readings.",
-    "many_sensors": "Each unit has its own sensor, and those of the other units show no such loss.",
-    "no_data": "Nothing logged can rule it out.",
-    "one_string": "Each unit is one string or one module, so an open circuit gives no reading.",
-    "set_aside": "Each unit was held against its peers, and any that lacks whole strings is left out.",
-    "whole_strings": "The shortfall is near a whole number of strings, and there are too few units to compare.",
-    "no_peers": "There are too few units to compare.",
-    "fixed": "The array is fixed.",
-    "filtered": "It is logged, and the readings that it touched are left out.",
-    "no_inverter": "The monitored modules are measured apart from any inverter.",
-    "voltage_high": "The voltage is high, as when an inverter sheds power.",
-    "shared_with_rest": "The group is about as far below other units that have the same sensors.",
-    "drifting": "An irradiance sensor reads ever higher, which passes for a loss.",
-    "drifts_low": "A sensor drifts low, which can only hide a loss.",
-    "steady": "No irradiance sensor drifts against its peers or the clear sky.",
-    "short_record": f"A check for drift needs {LEAST_MONTHS} months.",
-    "single_modules": "Each unit is one module.",
-    "began_right": "With the same table, the group began near the floor of that time, or above it.",
-    "low_from_start": "The group has been low from its first days, as a miscount would leave it.",
-}
 SET_ASIDE = {
     "open_string": "Likely an open string",
     "missing_module": "Likely a missing module",
@@ -179,8 +103,8 @@ SET_ASIDE_BECAUSE = {
     "shade": "The loss goes with the direct sun, and with the season.",
     "earlier_modules": "The warranty's start or the log says so.",
     "snow": "A deep loss came in frost, and went again.",
-    "soiling": "The loss was in the current, and went again.",
-    "sensor": "The AC power or the clear sky does not bear the loss out.",
+    "soiling": "The current dropped and recovered, as it does when rain or a wash takes off dirt.",
+    "sensor": "The AC power or the clear sky does not bear the readings out.",
     "capacity_mismatch": "It has been off by as much since its first day, as a miscount would leave it.",
     "orientation_mismatch": "Its output swings against the sensor through each clear day.",
 }

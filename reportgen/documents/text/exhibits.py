@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from reportgen.documents.text.claim import CAUSE, FOR_A_VERDICT, SETTLED_BY
+from reportgen.documents.text.causes import CAUSE, SETTLED_BY
+from reportgen.documents.text.claim import FOR_A_VERDICT
 from reportgen.documents.text.numbers import day, number, percent, signed
 from reportgen.errors import count, listing
 from reportgen.findings.claim.exhibits import Exhibits, LevelStep

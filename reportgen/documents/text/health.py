@@ -7,7 +7,7 @@ from typing import Literal
 
 from reportgen.documents.text.actions import cover_took, is_several, subject
 from reportgen.documents.text.numbers import day, number, percent, span
-from reportgen.documents.text.report.todo import entries
+from reportgen.documents.text.todo import entries
 from reportgen.documents.text.vocabulary import INSTRUMENT, REMOVED_BY, level_name
 from reportgen.errors import count, listing
 from reportgen.findings.health.actions import Action

@@ -7,7 +7,6 @@ from functools import cached_property
 
 import numpy as np
 
-from reportgen.diagnosis.instruments.sensor_swaps import swap_changes
 from reportgen.diagnosis.result import Diagnosis
 from reportgen.findings.claim.evidence import describe
 from reportgen.findings.claim.rules import WINDOW, rules
@@ -52,11 +51,6 @@ class Basis:
     def margins(self) -> Floats:
         """[unit]: points above its floor in the window; NaN with too few days, or no warranty."""
         return np.where(self.levels.days >= self.case.rules.least_days, self.levels.pmp - self.levels.floor, np.nan)
-
-    @cached_property
-    def before_swaps(self) -> Floats:
-        """[unit]: by how many percent higher its first irradiance sensor would put its level, by the logged swaps."""
-        return np.asarray(swap_changes(self.history)[0])
 
     def obstacle(self, members: Mask) -> str | None:
         """Why some [unit]s have too few days that count, where that is more than the weather or a short record."""

@@ -14,6 +14,7 @@ import numpy as np
 from pydantic import TypeAdapter
 
 from reportgen import version
+from reportgen.diagnosis.all_weather import AllWeather, all_weather_of
 from reportgen.errors import InputError, Notice
 from reportgen.findings.claim.ledger_files import read_ledger, write_ledger
 from reportgen.findings.claim.light_file import write_light
@@ -65,7 +66,7 @@ def tables_of(project: Project, last: date) -> dict[str, Any]:
 
 def pack(history: History, readings: Mapping[str, str]) -> dict[str, bytes]:
     """`readings` holds the digest of each data file's rows up to the period's end."""
-    ledger, project = history.ledger, history.project
+    ledger, project, all_weather = history.ledger, history.project, all_weather_of(history)
     setup = serialize(ledger.setup) | {"channels": [vars(channel) for channel in ledger.setup.channels]}
     for name in ("clocks", "inverter_of_unit", "inverters"):
         del setup[name]
@@ -82,15 +83,18 @@ def pack(history: History, readings: Mapping[str, str]) -> dict[str, bytes]:
     }
     inputs = [vars(file) | {"readings": readings.get(file.path)} for file in ledger.inputs]
     return (
-        write_ledger(history)
-        | write_light(history)
+        write_ledger(history, all_weather)
+        | write_light(history, all_weather.snow)
         | write_sweeps(history)
         | {SETTINGS: _json(stored), INPUTS: _json(inputs)}
     )
 
 
-def unpack(evidence: Mapping[str, bytes]) -> History:
-    """The history that a dossier of any format carries. An earlier method's defaults give way to today's."""
+def unpack(evidence: Mapping[str, bytes]) -> tuple[History, AllWeather]:
+    """The history, and its figures for all weather, that a dossier of any format carries.
+
+    An earlier method's defaults give way to today's.
+    """
     try:
         return _history(evidence, json.loads(evidence[SETTINGS]))
     except DAMAGE as error:
@@ -101,7 +105,7 @@ def malformed(error: Exception) -> str:
     return f"The attachments do not have the form of a dossier's ({type(error).__name__}: {error})."
 
 
-def _history(evidence: Mapping[str, bytes], stored: dict[str, Any]) -> History:
+def _history(evidence: Mapping[str, bytes], stored: dict[str, Any]) -> tuple[History, AllWeather]:
     settings = _settings(stored["given"] if "given" in stored else stored["settings"])
     if stored.get("method") == version.METHOD_VERSION:
         settings = _settings(_as_resolved(stored["given"], stored["settings"], _dump(settings)))
@@ -125,11 +129,12 @@ def _history(evidence: Mapping[str, bytes], stored: dict[str, Any]) -> History:
         Channel(each, "station", "") if isinstance(each, str) else Channel(**each) for each in given["channels"]
     )
     setup = Setup(**given | {"sensors": tuple(given["sensors"]), "channels": tuple(channels)})
-    ledger = read_ledger(evidence, project, setup, np.arange(first, last + 1))
+    ledger, all_weather = read_ledger(evidence, project, setup, np.arange(first, last + 1))
     notices = tuple(Notice(**notice) for notice in stored["notices"])
     instruments = TypeAdapter(Instruments).validate_python(stored.get("instruments", {}))
     sweeps = read_sweeps(evidence, ledger.days, len(project.units))
-    return History(project, replace(ledger, inputs=inputs, notices=notices, instruments=instruments, sweeps=sweeps))
+    ledger = replace(ledger, inputs=inputs, notices=notices, instruments=instruments, sweeps=sweeps)
+    return History(project, ledger), all_weather
 
 
 def _settings(keys: dict[str, Any]) -> Settings:

@@ -6,12 +6,19 @@ from datetime import date
 
 import numpy as np
 
-from reportgen.diagnosis.cover.shade import by_month
-from reportgen.diagnosis.cover.soiling import Cleaning
+from reportgen.diagnosis import limits
+from reportgen.diagnosis.components.dirt import Cleaning
+from reportgen.diagnosis.components.light import by_month
+from reportgen.diagnosis.result import Diagnosis
+from reportgen.diagnosis.signs.instruments import ac_power_unchanged
+from reportgen.diagnosis.signs.light import in_sun_only
+from reportgen.findings.claim.basis import Basis
+from reportgen.findings.claim.course import daily_level
+from reportgen.findings.claim.groups import Screening
 from reportgen.findings.claim.light_file import read_light
-from reportgen.findings.claim.signs import Signs
 from reportgen.findings.health.sweeps import sweep_ratios
 from reportgen.findings.uncertainty import Budget
+from reportgen.frozen.samples import Sample
 from reportgen.performance.ledger.tables import Light
 from reportgen.project.period import Period
 from reportgen.stats.arrays import Days, Floats, Ints, Mask, known, nan_mean, ratio
@@ -66,50 +73,65 @@ class Exhibits:
     days: Days = field(metadata={"json": False})
 
 
-def exhibits_of(group: Signs, budget: Budget, evidence: Mapping[str, bytes]) -> Exhibits:
-    """`budget` is that of the group's sample, and `evidence` the dossier's attachments."""
-    history, project, window = group.history, group.project, group.basis.window
+def exhibits_of(
+    diagnosis: Diagnosis, screening: Screening, sample: Sample, budget: Budget, evidence: Mapping[str, bytes]
+) -> Exhibits:
+    """`sample` is the lead group's monitoring, `budget` is that sample's, and `evidence` holds the dossier's attachments."""
+    basis, members, judgement = screening.basis, screening.lead.members, screening.losses[screening.lead.name].own
+    history, project, window = basis.history, basis.project, basis.window
     first, light = history.days[window.start].item(), read_light(evidence, history)
-    others = np.flatnonzero(~group.members & (project.monitored == group.single) & ~np.isnan(group.basis.margins))
+    same_kind = project.monitored == project.monitored[sample.units[0]]
+    others = np.flatnonzero(~members & same_kind & ~np.isnan(basis.margins))
     washes = (entry for entry in project.logged("wash", history.days[-1].item()) if entry.date >= first)
     return Exhibits(
-        steps=_steps(group, budget),
-        sample=_side(group, group.units, *light),
-        rest=_side(group, others, *light) if len(others) else None,
-        shade=group.shade,
-        ac_gain=group.ac_gain(),
-        first_margin=known(group.first_margin),
-        cleanings=tuple(each for each in group.diagnosis.dirt.cleanings if each.date >= first and each.block is None),
-        sweeps=sweep_ratios(history, Period(first, history.days[-1].item()), group.members[:, None])[0],
-        washes=tuple(entry.date for entry in washes if project.members(entry)[group.members].any()),
+        steps=_steps(basis, sample, budget),
+        sample=_side(basis, sample.units, *light),
+        rest=_side(basis, others, *light) if len(others) else None,
+        shade=known(judgement.sign(in_sun_only).figure),
+        ac_gain=known(judgement.sign(ac_power_unchanged).figure),
+        first_margin=_first_margin(basis, sample),
+        cleanings=tuple(each for each in diagnosis.dirt.cleanings if each.date >= first and each.block is None),
+        sweeps=sweep_ratios(history, Period(first, history.days[-1].item()), members[:, None])[0],
+        washes=tuple(entry.date for entry in washes if project.members(entry)[members].any()),
         days=history.days[window],
     )
 
 
-def _steps(group: Signs, budget: Budget) -> tuple[LevelStep, ...]:
+def _first_margin(basis: Basis, sample: Sample) -> float:
+    """In points: the level of the sample's first days, less the floor of that time."""
+    daily = daily_level(basis, sample)
+    first = np.flatnonzero(~np.isnan(daily))[: limits.USUAL_DAYS]
+    floor = float(nan_mean(basis.case.plant.floors(basis.history.days[first[-1]].item())[sample.units]))
+    return float(np.median(daily[first])) - (sample.floor if np.isnan(floor) else floor)
+
+
+def _steps(basis: Basis, sample: Sample, budget: Budget) -> tuple[LevelStep, ...]:
     """The last step's level is the sample's."""
     losses = {name: loss for name, loss in budget.assumed_losses.items() if loss}
-    level = group.sample.level * float(np.prod([1 - loss / 100 for loss in losses.values()]))
+    level = sample.level * float(np.prod([1 - loss / 100 for loss in losses.values()]))
     steps = [LevelStep("as_measured", None, level)]
-    valid, kept = (days[group.basis.window][:, group.units] for days in (group.history.sums.valid, group.basis.kept))
+    valid, kept = (days[basis.window][:, sample.units] for days in (basis.history.sums.valid, basis.kept))
     if (valid & ~kept).any():
-        steps.insert(0, LevelStep("all_valid_days", None, level + _power(group, valid) - _power(group, kept)))
+        with_set_aside = level + _power(basis, sample.units, valid) - _power(basis, sample.units, kept)
+        steps.insert(0, LevelStep("all_valid_days", None, with_set_aside))
     for name, loss in losses.items():
         level /= 1 - loss / 100
         steps.append(LevelStep(name, loss, level))
     return tuple(steps)
 
 
-def _power(group: Signs, days: Mask) -> float:
-    """The sample's pr_pmp on some [day of the window, unit of the sample]s."""
-    sums = group.history.sums[group.basis.window][:, group.units].total(axis=0, where=days)
-    return float(np.average(sums.pr_pmp, weights=group.basis.case.weights[group.units]))
+def _power(basis: Basis, units: Ints, days: Mask) -> float:
+    """The units' pr_pmp on some [day of the window, unit of theirs]s."""
+    sums = basis.history.sums[basis.window][:, units].total(axis=0, where=days)
+    return float(np.average(sums.pr_pmp, weights=basis.case.weights[units]))
 
 
-def _side(group: Signs, units: Ints, made: Floats, rated: Floats) -> Side:
+def _side(basis: Basis, units: Ints, made: Floats, rated: Floats) -> Side:
     """`made` and `rated` are [month, unit, light], in Wh. A month counts if most of the unit's valid days in it do."""
-    history, basis = group.history, group.basis
-    kept, valid = (by_month(history, days[:, units].astype(int)) for days in (basis.kept, history.sums.valid))
+    history = basis.history
+    kept, valid = (
+        by_month(days[:, units].astype(int), history.month_of_day) for days in (basis.kept, history.sums.valid)
+    )
     counts = (2 * kept > valid)[..., None]
     made, rated = ((sums[:, units] * counts).sum(axis=(0, 1)) for sums in (made, rated))
     by_light = np.where(rated >= _LEAST_LIGHT * history.project.capacity[units].sum(), 100 * ratio(made, rated), np.nan)

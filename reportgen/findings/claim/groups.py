@@ -7,12 +7,12 @@ from datetime import date
 import numpy as np
 
 from reportgen.diagnosis import limits
+from reportgen.diagnosis.causes import Origin
 from reportgen.diagnosis.result import Diagnosis
 from reportgen.errors import Notice
 from reportgen.findings.claim.basis import Basis
-from reportgen.findings.claim.other_causes import cap_of, other_causes
+from reportgen.findings.claim.causes import GroupLosses, cap_of, losses_behind
 from reportgen.findings.claim.rules import STRONG
-from reportgen.findings.claim.signs import Signs
 from reportgen.findings.degradation.rates import Degradation
 from reportgen.frozen.case import Levels
 from reportgen.frozen.direct import GROUP_NAMES, counted_flash_tests
@@ -26,16 +26,16 @@ from reportgen.project.records import LabResult
 
 @dataclass(frozen=True)
 class WarrantyStatus:
-    """The lead group in brief, for the monthly report. `margin` is in points above the floor."""
+    """The lead group in brief, for the monthly report. `margin` is in points above the floor.
+
+    `origin` is that of its shortfall, and None if the monitoring shows none.
+    """
 
     verdict: Verdict
     group: str
     margin: float | None
     reason: str | None
-
-    @classmethod
-    def of(cls, group: Group) -> "WarrantyStatus":
-        return cls(group.verdict, group.name, group.evidence.sample.margin if group.evidence else None, group.reason)
+    origin: Origin | None = None
 
 
 @dataclass(frozen=True)
@@ -60,8 +60,21 @@ class Screening:
         self._last_shortfalls = self._shortfalls_last_seen()
         if any(samples):  # or else the reason of the whole plant says more
             obstacles |= dict.fromkeys(self._last_shortfalls, LAST_SEEN_SHORT)
+        self.losses: dict[str, GroupLosses] = {}  # by the name of each group that has a sample
         self.groups = judge_groups(self.case, self._ruling, samples, obstacles)
         self.lead = lead_of(self.groups)
+
+    @property
+    def origin(self) -> Origin | None:
+        """That of the lead group's shortfall; None if the monitoring shows none."""
+        is_short = self.lead.monitoring is not None and self.lead.monitoring.sample.margin < 0
+        return self.losses[self.lead.name].own.explanation.origin if is_short else None
+
+    @property
+    def status(self) -> WarrantyStatus:
+        lead = self.lead
+        margin = lead.evidence.sample.margin if lead.evidence else None
+        return WarrantyStatus(lead.verdict, lead.name, margin, lead.reason, self.origin)
 
     @property
     def lab_results(self) -> list[LabResult]:
@@ -117,8 +130,8 @@ class Screening:
         return found
 
     def _ruling(self, name: str, sample: Sample, contrast: Contrast | None) -> Ruling:
-        causes = other_causes(Signs(self._diagnosis, self.basis, self._members[name], sample, contrast))
-        evidence = self._evidence[name]
+        self.losses[name] = losses_behind(self._diagnosis, self._members[name], sample, contrast)
+        causes, evidence = self.losses[name].other_causes, self._evidence[name]
         # In every group, or the first that was spared would lead the dossier with "no case".
         if self._gain_may_hide and evidence and evidence.judgement.reaches == "no_case":
             return Ruling(causes, Cap("insufficient_data", "rear_gain_unknown"))

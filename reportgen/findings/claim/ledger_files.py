@@ -7,16 +7,17 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from operator import attrgetter
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 
+from reportgen.diagnosis.all_weather import AllWeather, usual_efficiency
 from reportgen.errors import InputError
 from reportgen.frozen.attachments import LEDGER, WEATHER
 from reportgen.ingest.formats.own_csv import read_columns, write_columns
 from reportgen.performance.ledger.history import RATIOS, History
 from reportgen.performance.ledger.tables import (
-    AllWeatherDays,
     ChannelDays,
     Ledger,
     LightDays,
@@ -30,7 +31,7 @@ from reportgen.performance.ledger.tables import (
 )
 from reportgen.project.filters import Filter
 from reportgen.project.model import Project
-from reportgen.stats.arrays import Days, Floats, nan_median, ratio
+from reportgen.stats.arrays import Days, Floats
 
 Arrays = dict[str, Any]  # by the name of a column, or of a table's field
 _DECIMALS = 2
@@ -47,7 +48,7 @@ class Attached:
     file: str  # a new name makes a new attachment
     per: str  # "unit", "sensor" or "channel"
     column: str
-    array: str  # where it is in the Ledger, as "table.field"
+    array: str  # as "table.field", where the table is one of the ledger's, or "all_weather"
     dtype: type = np.float32
     daily: bool = False  # it is [day], and stands again in each of the day's rows
     parts: tuple[str, ...] = ()  # the names along a third axis, each of which has a column
@@ -79,23 +80,16 @@ ARRAYS = (
 )
 
 
-def usual_efficiency(ledger: Ledger) -> Floats:
-    """[day]: the median inverter's AC energy in percent of its DC; NaN where they are not both logged."""
-    if not ledger.meters.ac.size:
-        return np.full(len(ledger.days), np.nan)
-    return 100 * nan_median(ratio(ledger.meters.ac, ledger.meters.dc))
-
-
-def write_ledger(history: History) -> dict[str, bytes]:
+def write_ledger(history: History, all_weather: AllWeather) -> dict[str, bytes]:
     """Each file by its name. ledger.csv has only the valid unit-days; any other, every row that is not all 0."""
     ledger, widths = history.ledger, _widths(history.project, history.ledger.setup)
     ratios = {_WEIGHT: ledger.units.energy_nameplate} | {name: history.unit_ratios[name] for name in RATIOS}
-    efficiency = np.repeat(usual_efficiency(ledger)[:, None], widths["sensor"], axis=1)
-    files = {}
+    efficiency = np.repeat(usual_efficiency(ledger.meters)[:, None], widths["sensor"], axis=1)
+    source, files = SimpleNamespace(**vars(ledger), all_weather=all_weather), {}
     for file, per in _files().items():
         tables = dict(ratios) if file == LEDGER else {}
         for attached in (each for each in ARRAYS if each.file == file):
-            array = attrgetter(attached.array)(ledger)
+            array = attrgetter(attached.array)(source)
             if attached.quantities:
                 array = array * np.isin([channel.quantity for channel in ledger.setup.channels], attached.quantities)
             tables |= _split(attached, array, widths[per])
@@ -110,7 +104,7 @@ def write_ledger(history: History) -> dict[str, bytes]:
     return files
 
 
-def read_ledger(files: Mapping[str, bytes], project: Project, setup: Setup, days: Days) -> Ledger:
+def read_ledger(files: Mapping[str, bytes], project: Project, setup: Setup, days: Days) -> tuple[Ledger, AllWeather]:
     """What the files do not hold is unknown. The ledger has no inputs or notices."""
     widths = _widths(project, setup)
     tables = {file: _read(file, files.get(file, b""), days, per, widths[per]) for file, per in _files().items()}
@@ -120,13 +114,12 @@ def read_ledger(files: Mapping[str, bytes], project: Project, setup: Setup, days
         found[table][field] = _joined(attached, tables[attached.file], (len(days), widths[attached.per]))
     by_sensor = np.full((len(days), widths["sensor"]), np.nan, np.float32)
     unknown_sensors: Arrays = {"insolation": by_sensor, "errant": np.zeros(by_sensor.shape, bool)}
-    return Ledger(
+    ledger = Ledger(
         days=days,
         units=UnitDays(**_unit_sums(project, setup, days, tables[LEDGER]) | found["units"]),
         sensors=SensorDays(**unknown_sensors | found["sensors"]),
         weather=WeatherDays(**vars(WeatherDays.of_frost(found["weather"]["coldest"])) | found["weather"]),
         channels=ChannelDays(**vars(ChannelDays.unknown(len(days), widths["channel"])) | found["channels"]),
-        all_weather=AllWeatherDays(**found["all_weather"]),
         trace=Trace.empty(),
         states=StateDays.unknown(len(days), widths["unit"]),
         light=LightDays.unknown(len(days), widths["unit"]),
@@ -135,6 +128,7 @@ def read_ledger(files: Mapping[str, bytes], project: Project, setup: Setup, days
         inputs=(),
         notices=(),
     )
+    return ledger, AllWeather(**found["all_weather"])
 
 
 def _one_meter(weather: Mapping[str, Floats], days: int) -> MeterDays:

@@ -4,20 +4,21 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from reportgen.diagnosis.cover.shade import monthly_by_light
+from reportgen.diagnosis.all_weather import monthly_by_light
 from reportgen.errors import InputError
 from reportgen.findings.claim.rules import WINDOW
 from reportgen.ingest.formats.own_csv import read_columns, write_columns
 from reportgen.performance.ledger.history import History
 from reportgen.performance.ledger.tables import Light
-from reportgen.stats.arrays import Floats
+from reportgen.stats.arrays import Floats, Mask
 
 LIGHT = "light.csv"
 _COLUMNS = [f"{sums}_{light.name.lower()}_wh" for sums in ("made", "nameplate") for light in Light]
 
 
-def write_light(history: History) -> dict[str, bytes]:
-    light, snow = history.ledger.light, history.ledger.all_weather.snow
+def write_light(history: History, snow: Mask) -> dict[str, bytes]:
+    """`snow` is [day, unit]. Its days are left out."""
+    light = history.ledger.light
     sums = np.concatenate(monthly_by_light(history, snow, light.energy, light.energy_nameplate), axis=2)[-WINDOW:]
     month, unit = np.nonzero(sums.any(axis=2))
     values = dict(zip(_COLUMNS, sums[month, unit].round().astype(np.int64).T, strict=True))

@@ -5,11 +5,16 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 
+import numpy as np
+
 from reportgen import version
 from reportgen.diagnosis.capacity import capacity_notice
+from reportgen.diagnosis.causes import Origin
 from reportgen.diagnosis.instruments.drift import SensorDrift, drift_notice
 from reportgen.diagnosis.reading import history_in
 from reportgen.diagnosis.result import diagnose
+from reportgen.diagnosis.rises import overshoot_notice
+from reportgen.diagnosis.signs.place import have_neighbours, places_of
 from reportgen.errors import Notice
 from reportgen.findings.claim import course
 from reportgen.findings.claim.basis import SetAside
@@ -18,7 +23,6 @@ from reportgen.findings.claim.evidence import pack, unpack
 from reportgen.findings.claim.exhibits import Exhibits, exhibits_of
 from reportgen.findings.claim.groups import Screening
 from reportgen.findings.claim.rules import STRONG
-from reportgen.findings.claim.signs import Signs, is_confounded, places_of
 from reportgen.findings.control import ControlChart, control_chart
 from reportgen.findings.data_quality.cautions import settings_cautions
 from reportgen.findings.degradation.rates import degradation
@@ -45,7 +49,10 @@ SCHEMA = 1
 
 @dataclass(frozen=True)
 class Claim:
-    """`lead` names the group that the rest describes: the one with the strongest case."""
+    """`lead` names the group that the rest describes: the one with the strongest case.
+
+    `origin` is what the diagnosis makes of that group's shortfall, as in the monthly report; None if it has none.
+    """
 
     schema: int
     verdict: Verdict
@@ -53,6 +60,7 @@ class Claim:
     period: Period
     window: Period
     lead: str
+    origin: Origin | None
     groups: tuple[Group, ...]
     warnings: tuple[Notice, ...]
     affected: ClaimValue | None
@@ -95,9 +103,9 @@ def input_digests(record: Record, period: Period) -> dict[str, str]:
 
 def claim_of(evidence: Mapping[str, bytes], project: Project | None = None) -> Claim:
     """From the attachments alone, just as `verify` will have it. The project only lends the dossier its look."""
-    history = unpack(evidence)
+    history, all_weather = unpack(evidence)
     period = Period.month_of(history.days[-1].item())
-    diagnosis = diagnose(history, period)
+    diagnosis = diagnose(history, period, all_weather)
     drifts, mismatches = diagnosis.drifts, diagnosis.capacity_mismatches
     screening = Screening(diagnosis, degradation(diagnosis))
     basis, lead, affected = screening.basis, screening.lead, screening.affected()
@@ -118,7 +126,7 @@ def claim_of(evidence: Mapping[str, bytes], project: Project | None = None) -> C
         # That of its least certain unit, as in the sample's tests.
         unit = sample.units[[screening.case.plant.uncertainty[sample.units].argmax()]]
         uncertainty = budget(history, single_modules=bool(history.project.monitored[unit[0]]), units=unit)
-        exhibits = exhibits_of(Signs(diagnosis, basis, lead.members, sample, lead.against_rest), uncertainty, evidence)
+        exhibits = exhibits_of(diagnosis, screening, sample, uncertainty, evidence)
     evidence = {**evidence, DIAGNOSIS: write_diagnosis(screening.case, basis.taken_out, screening.groups)}
     return Claim(
         schema=SCHEMA,
@@ -127,13 +135,15 @@ def claim_of(evidence: Mapping[str, bytes], project: Project | None = None) -> C
         period=period,
         window=Period(screening.levels.first, period.last),
         lead=lead.name,
+        origin=screening.origin,
         groups=screening.groups,
         warnings=(
             *_cautions(history, screening, deadline),
             *drift_notice(drifts),
+            *overshoot_notice(history, diagnosis.overshoots),
             *history.ledger.notices,
             *settings_cautions(history),
-            *capacity_notice(history, mismatches),
+            *capacity_notice(history.ids, mismatches),
             *(trend_notices(trend) if sample else ()),
         ),
         affected=claim_value(screening, affected),
@@ -180,7 +190,7 @@ def _cautions(history: History, screening: Screening, deadline: date | None) -> 
     if lead.monitoring and (months := int((screening.levels.by_month[:, lead.members] > 0).any(axis=1).sum())) < 9:
         yield about_claims.part_year(months)
     by_monitoring = lead.decided_by == "monitoring" and rank(lead.verdict) > rank("no_case")
-    if by_monitoring and is_confounded(history.project, lead.members):
+    if by_monitoring and not (lead.members.all() or have_neighbours(history.project, np.flatnonzero(lead.members))):
         if any(place for place, own in zip(places_of(history.project), lead.members, strict=True) if own):
             yield about_claims.group_confounded(lead.name)
         else:

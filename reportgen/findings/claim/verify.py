@@ -7,11 +7,11 @@ from typing import Any, cast
 
 from reportgen import version
 from reportgen.errors import InputError, count
-from reportgen.findings.claim.checks import intact
-from reportgen.findings.claim.checks.raw_files import check_project
-from reportgen.findings.claim.checks.stated import stated_claim
+from reportgen.findings.claim import intact
 from reportgen.findings.claim.evidence import DAMAGE, FORMAT, malformed
+from reportgen.findings.claim.raw_files import check_project
 from reportgen.findings.claim.result import Claim, claim_of
+from reportgen.findings.claim.stated import stated_claim
 from reportgen.findings.serialize import serialize
 from reportgen.frozen import format_1, format_2
 from reportgen.frozen.attachments import DIAGNOSIS, FINGERPRINTS, LEDGER, SETTINGS, STATED

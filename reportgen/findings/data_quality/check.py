@@ -6,10 +6,10 @@ from datetime import date, datetime
 
 import numpy as np
 
-from reportgen.diagnosis.capacity import capacity_mismatches, capacity_notice
+from reportgen.diagnosis.capacity import capacity_notice
 from reportgen.diagnosis.instruments.channels import channel_name
-from reportgen.diagnosis.peers import peer_deviation
 from reportgen.diagnosis.reading import history_to
+from reportgen.diagnosis.result import diagnose
 from reportgen.drafting.doubts import mapping_doubts
 from reportgen.errors import InputError, Notice
 from reportgen.findings.data_quality.account import data_use, filter_use
@@ -94,7 +94,7 @@ def _checked(record: Record) -> Check:
     history = history_to(record, period)
     data = data_use(history, period)
     warnings = mapping_doubts(record) + cautions(history, period, filter_use(history, period), data)
-    warnings += capacity_notice(history, capacity_mismatches(history, peer_deviation(history)))
+    warnings += capacity_notice(history.ids, diagnose(history, period).capacity_mismatches)
     return Check(
         problem=None,
         warnings=tuple(notice for notice in warnings if notice.code != "incomplete_period"),

@@ -8,7 +8,8 @@ import numpy as np
 
 from reportgen.diagnosis import limits
 from reportgen.diagnosis.instruments.drift import site_drift
-from reportgen.diagnosis.result import NOT_THE_MODULES, Diagnosis
+from reportgen.diagnosis.judgement import NOT_THE_MODULES
+from reportgen.diagnosis.result import Diagnosis
 from reportgen.findings.degradation.trend import Trend, curves, estimates, trend_of
 from reportgen.performance.ledger.balance import weighted_mean
 from reportgen.performance.ledger.history import RATIOS, History

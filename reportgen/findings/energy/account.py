@@ -6,9 +6,9 @@ from typing import Any, Literal
 
 import numpy as np
 
-from reportgen.diagnosis.cover.soiling import LEAST_DAYS
-from reportgen.diagnosis.losses.episodes import Episode
-from reportgen.diagnosis.losses.stoppages import Stoppages
+from reportgen.diagnosis.components.dirt import LEAST_DAYS
+from reportgen.diagnosis.episodes import Episode
+from reportgen.diagnosis.result import Diagnosis
 from reportgen.findings.energy.budget import budget_kwh
 from reportgen.performance.ledger.history import History
 from reportgen.performance.ledger.tables import EFFICIENCIES, NOMINAL_EFFICIENCY
@@ -97,12 +97,11 @@ def episode_kwh(history: History, episode: Episode, conversion: Conversion) -> f
     return -float(episode.lost_wh[counted | ~counted.any()].sum()) * conversion.factor
 
 
-def energy_account(
-    history: History, period: Period, stoppages: Stoppages, episodes: Sequence[Episode]
-) -> Energy | None:
+def energy_account(diagnosis: Diagnosis, period: Period, episodes: Sequence[Episode]) -> Energy | None:
     """None if nothing was logged in the period."""
-    if (sums := inverter_sums(history, period, stoppages, episodes)) is None:
+    if (sums := inverter_sums(diagnosis, period, episodes)) is None:
         return None
+    history = diagnosis.history
     tariff, is_metered = history.project.site.tariff, Conversion(history, period.rows(history.days)).metered.any()
     return Energy(
         **account_fields({name: float(values.sum()) for name, values in sums.items()}, tariff),
@@ -116,10 +115,9 @@ def energy_account(
     )
 
 
-def inverter_sums(
-    history: History, period: Period, stoppages: Stoppages, episodes: Sequence[Episode]
-) -> dict[str, Floats] | None:
+def inverter_sums(diagnosis: Diagnosis, period: Period, episodes: Sequence[Episode]) -> dict[str, Floats] | None:
     """[inverter] sums, by name, that add up over inverters and over periods. Energies are in kWh, and losses positive."""
+    history, stoppages = diagnosis.history, diagnosis.stoppages
     rows, ledger, project = period.rows(history.days), history.ledger, history.project
     if not (stoppages.energy_nameplate[rows].any() or ledger.states.energy[rows].any()):
         return None
@@ -146,7 +144,7 @@ def inverter_sums(
         "not_logged": total(stoppages.minutes_not_logged[rows] * project.capacity),
         "daylight": total(daylight),
     }
-    for origin in _told_apart(history, rows):
+    for origin in _told_apart(diagnosis, rows):
         lost = np.zeros(len(history.ids))
         for episode in (episode for episode in episodes if episode.origin == origin):
             lost[episode.members] += episode.lost_wh
@@ -154,13 +152,14 @@ def inverter_sums(
     return sums
 
 
-def _told_apart(history: History, rows: slice) -> list[str]:
+def _told_apart(diagnosis: Diagnosis, rows: slice) -> list[str]:
     """The origins that the data of some days could have shown."""
+    history = diagnosis.history
     ledger, has_level = history.ledger, bool(history.plant.valid[rows].any())
-    has_figure = has_level or not np.isnan(ledger.all_weather.level[rows]).all()
+    has_figure = has_level or not np.isnan(diagnosis.all_weather.level[rows]).all()
     could_show = {
         "snow": not np.isnan(ledger.weather.coldest[rows]).all() and bool(ledger.states.irradiation[rows].any()),
-        "shade": not np.isnan(ledger.all_weather.shade[rows]).all(),
+        "shade": not np.isnan(diagnosis.all_weather.shade[rows]).all(),
         # Dirt that a sensor measures has been taken off the expected energy already.
         "soiling": history.plant.valid.sum() >= LEAST_DAYS and not ledger.setup.soiling_measured,
         "wiring": has_figure,

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from reportgen.diagnosis import limits
-from reportgen.diagnosis.cover.soiling import Cleaning
+from reportgen.diagnosis.components.dirt import Cleaning
 from reportgen.diagnosis.result import Diagnosis
 from reportgen.findings.energy.account import Energy
 from reportgen.project.period import Period

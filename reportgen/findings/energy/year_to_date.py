@@ -5,11 +5,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 
-from reportgen.diagnosis.losses.episodes import Episode
-from reportgen.diagnosis.losses.stoppages import Stoppages
+from reportgen.diagnosis.episodes import Episode
+from reportgen.diagnosis.result import Diagnosis
 from reportgen.findings.energy.account import Account, account_fields, inverter_sums
 from reportgen.findings.energy.budget import budget_kwh
-from reportgen.performance.ledger.history import History
 from reportgen.project.period import Period
 
 
@@ -22,18 +21,19 @@ class YearToDate(Account):
 
 
 def year_to_date(
-    history: History, period: Period, stoppages: Stoppages, episodes_in: Callable[[Period], Sequence[Episode]]
+    diagnosis: Diagnosis, period: Period, episodes_in: Callable[[Period], Sequence[Episode]]
 ) -> YearToDate | None:
     """None where it would only repeat the period, or would not hold all of it.
 
     Earlier months are seen with today's diagnosis, so their sum may differ a little from that of their own reports.
     """
+    history = diagnosis.history
     first = max(date(period.last.year, 1, 1), history.days[0].item())
     if first >= period.first:
         return None
     totals: Counter[str] = Counter()
     for days in (*_months(first, period.first - timedelta(days=1)), period):
-        sums = inverter_sums(history, days, stoppages, episodes_in(days)) or {}
+        sums = inverter_sums(diagnosis, days, episodes_in(days)) or {}
         totals.update({name: float(values.sum()) for name, values in sums.items()})
     if not totals:
         return None

@@ -8,9 +8,9 @@ from datetime import date
 import numpy as np
 
 from reportgen.diagnosis import limits
+from reportgen.diagnosis.components.stoppages import Stoppages
+from reportgen.diagnosis.gathering import gathered
 from reportgen.diagnosis.instruments.channels import NEXT_TO_NOTHING, output_peaks, sunny_days
-from reportgen.diagnosis.losses.gathering import gathered
-from reportgen.diagnosis.losses.stoppages import Stoppages, unseen_days
 from reportgen.findings.health.actions import Action
 from reportgen.findings.health.stoppage_actions import StoppageActions
 from reportgen.performance.ledger.history import History
@@ -42,6 +42,13 @@ def absences(history: History, period: Period, stoppages: Stoppages) -> list[Act
         actions.append(action)
     actions += [*stopped.outages(dead), *stopped.curtailment()]
     return [*actions, *_not_judged(history, rows, ~dead), *_not_logged(unseen_days(history, period, stoppages))]
+
+
+def unseen_days(history: History, period: Period, stoppages: Stoppages) -> list[date]:
+    """The period's days on which nothing tells whether the plant ran, but for those that the project file excludes."""
+    rows = period.rows(history.days)
+    days = history.days[rows]
+    return list(days[stoppages.unseen[rows] & ~history.project.excluded(days).all(axis=1)].tolist())
 
 
 def _not_logged(days: Sequence[date]) -> Iterator[Action]:

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Literal
 
-from reportgen.diagnosis.losses.causes import Cause, Origin, Signature
+from reportgen.diagnosis.causes import Cause, Origin
+from reportgen.diagnosis.losses import Signature
 
 Status = Literal["healthy", "watch", "action", "no_data"]
 Severity = Literal["watch", "action"]

@@ -42,7 +42,7 @@ class LastYear:
         units = [self._place[name] for name in action.units] or list(self._place.values())
         expected = self._unlimited[:, units]
         if action.kind == "shade" and len(history.days) >= YEAR:
-            return _of(expected, -np.nan_to_num(history.ledger.all_weather.shade[self._rows][:, units]))
+            return _of(expected, -np.nan_to_num(self._diagnosis.all_weather.shade[self._rows][:, units]))
         if not action.lost_kw:
             return None
         if action.kind == "soiling":  # left to the rain, and to the washes that there have been

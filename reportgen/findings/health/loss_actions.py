@@ -5,14 +5,15 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from reportgen.diagnosis import limits
-from reportgen.diagnosis.losses.episodes import Episode
-from reportgen.diagnosis.losses.standing import compared
-from reportgen.diagnosis.result import NOT_THE_MODULES, Diagnosis
+from reportgen.diagnosis.components.peers import compared
+from reportgen.diagnosis.episodes import Episode
+from reportgen.diagnosis.judgement import NOT_THE_MODULES
+from reportgen.diagnosis.result import Diagnosis
+from reportgen.findings.claim.groups import Screening
 from reportgen.findings.degradation.rates import Degradation
 from reportgen.findings.energy.account import Conversion, episode_kwh
 from reportgen.findings.health.actions import Action, Severity
 from reportgen.findings.uncertainty import budget
-from reportgen.frozen.groups import Group
 from reportgen.frozen.verdicts import rank
 from reportgen.performance.ledger.tables import State
 from reportgen.project.period import Period
@@ -62,9 +63,9 @@ def episode_actions(diagnosis: Diagnosis, period: Period, episodes: Sequence[Epi
 def _is_old(diagnosis: Diagnosis, period: Period, episode: Episode) -> bool:
     """A loss without a date is old if its units stood about as low a year before."""
     if episode.start:
-        return (period.last - episode.start).days > limits.STANDING_DAYS
+        return (period.last - episode.start).days > limits.YEAR
     rows = period.rows(diagnosis.history.days)
-    then = slice(max(rows.start - limits.STANDING_DAYS, 0), max(rows.stop - limits.STANDING_DAYS, 0))
+    then = slice(max(rows.start - limits.YEAR, 0), max(rows.stop - limits.YEAR, 0))
     then_level, level = (nan_median(diagnosis.deviation.power[days, episode.members].ravel()) for days in (then, rows))
     return bool(level - then_level > max((1 - limits.MOSTLY) * episode.size, -limits.LEAST_SHORTFALL))
 
@@ -89,7 +90,9 @@ def _lasting_size(diagnosis: Diagnosis, episode: Episode, rows: slice) -> float 
 
 
 def _severity(diagnosis: Diagnosis, episode: Episode, size: float) -> Severity:
-    """A loss is worth a visit at 5%, or at about one whole string if that is less."""
+    """A loss is worth a visit at 5%, or at about one whole string if that is less. What may be snow can wait for the thaw."""
+    if episode.cause == "snow":
+        return "watch"
     if episode.kind == "soiling":
         serious = limits.SERIOUS_SHORTFALL
     elif episode.scope == "plant":
@@ -129,7 +132,7 @@ def level_actions(diagnosis: Diagnosis, period: Period) -> Iterator[Action]:
         firm = max(size, float(nan_median(daily))) < -limits.PLANT_ACTION * standard and len(daily) >= LEAST_VALID_DAYS
         severity: Severity = "action" if firm and project.warranted else "watch"
         history = diagnosis.history
-        free = history.ledger.states.energy_nameplate[rows, :, State.FREE] * ~history.ledger.all_weather.snow[rows]
+        free = history.ledger.states.energy_nameplate[rows, :, State.FREE] * ~diagnosis.all_weather.snow[rows]
         expected_kwh = float((free * history.expected_derate[rows]).sum(dtype=float)) * Conversion(history, rows).factor
         lost_kwh, tariff = size / 100 * expected_kwh, project.site.tariff
         yield Action(
@@ -140,10 +143,30 @@ def level_actions(diagnosis: Diagnosis, period: Period) -> Iterator[Action]:
             (),
             size,
             size / 100 * float(own.expected_kw.sum()),
-            origin="unknown",
+            origin=diagnosis.present.of_plant(rows.stop).explanation.origin,
             lost_kwh=lost_kwh or None,
             lost_money=lost_kwh * tariff if lost_kwh and tariff else None,
         )
+
+
+def misreading_actions(diagnosis: Diagnosis, period: Period) -> Iterator[Action]:
+    """An irradiance sensor that reads too low at the period's end, and so makes the whole plant look better than it is."""
+    days = diagnosis.history.days
+    for each in diagnosis.overshoots:
+        if each.of_sensor and each.size > 0 and each.rows.start < period.rows(days).stop <= each.rows.stop:
+            since = days[each.rows.start].item()
+            yield Action(
+                "above_expected",
+                "watch",
+                "plant",
+                None,
+                (),
+                each.size,
+                None,
+                since,
+                cause="sensor",
+                origin="instrument",
+            )
 
 
 def blind_spots(diagnosis: Diagnosis, period: Period) -> Iterator[Action]:
@@ -157,7 +180,7 @@ def blind_spots(diagnosis: Diagnosis, period: Period) -> Iterator[Action]:
         yield Action("not_judged", "watch", "plant", "no_peers", (), None, None, filter="no_peers")
 
 
-def rate_actions(rate: Degradation | None, listed: Sequence[Action]) -> Iterator[Action]:
+def rate_actions(diagnosis: Diagnosis, rate: Degradation | None, listed: Sequence[Action]) -> Iterator[Action]:
     """The plant, or else each unit that is not yet listed, if it clearly loses power faster than its warranty allows.
 
     A plant that is fast only by its listed units is not listed again.
@@ -169,22 +192,26 @@ def rate_actions(rate: Degradation | None, listed: Sequence[Action]) -> Iterator
     too_fast = rate.warranted - limits.PLANT_FASTER
     rest_is_sound = bool(named and of_rest) and np.mean(of_rest) >= too_fast
     if rate.high < too_fast and not rest_is_sound:
-        yield Action("fast_degradation", "watch", "plant", None, (), rate.rate, None, origin="unknown")
+        origin = diagnosis.present.of_plant().explanation.origin
+        yield Action("fast_degradation", "watch", "plant", None, (), rate.rate, None, origin=origin)
         return
-    for unit in rate.units:
+    for place, unit in enumerate(rate.units):
         if unit.high is not None and unit.high < rate.warranted - limits.UNIT_FASTER and unit.id not in named:
-            yield Action("fast_degradation", "watch", "unit", unit.id, (unit.id,), unit.rate, None, origin="unknown")
+            origin = diagnosis.present.of(np.array([place]), "peers").explanation.origin
+            yield Action("fast_degradation", "watch", "unit", unit.id, (unit.id,), unit.rate, None, origin=origin)
 
 
-def warranty_actions(lead: Group, listed: Sequence[Action]) -> list[Action]:
+def warranty_actions(screening: Screening, listed: Sequence[Action]) -> list[Action]:
     """The group that is under its warranty floor, unless a loss of its units is listed already.
 
     The warranty is judged on more days than a month has, so it can show what the month alone cannot.
     """
-    losses = [action for action in listed if action.kind in _LOSSES_OF_POWER]
+    lead, losses = screening.lead, [action for action in listed if action.kind in _LOSSES_OF_POWER]
     is_listed = any(action.scope == "plant" or set(action.units) & set(lead.units) for action in losses)
     if is_listed or lead.evidence is None or rank(lead.verdict) < rank("lab_test"):
         return []
     units = lead.units if lead.key else ()
     margin = lead.evidence.sample.margin
-    return [Action("below_warranty", "watch", lead.key or "plant", lead.label, units, margin, None, origin="unknown")]
+    return [
+        Action("below_warranty", "watch", lead.key or "plant", lead.label, units, margin, None, origin=screening.origin)
+    ]

@@ -6,14 +6,13 @@ from functools import cache
 from typing import Literal
 
 from reportgen.diagnosis.capacity import capacity_notice
+from reportgen.diagnosis.components.peers import PeerDeviation, compared, mean_deviation
+from reportgen.diagnosis.episodes import Episode, Episodes
+from reportgen.diagnosis.events import Event, in_period, recovered_in
 from reportgen.diagnosis.instruments.drift import SensorDrift, drift_notice
-from reportgen.diagnosis.losses.episodes import Episode, Episodes
-from reportgen.diagnosis.losses.events import Event, in_period
-from reportgen.diagnosis.losses.standing import compared
-from reportgen.diagnosis.losses.stoppages import stoppages_of, unseen_days
-from reportgen.diagnosis.peers import PeerDeviation, mean_deviation, peer_deviation
 from reportgen.diagnosis.reading import read_history
 from reportgen.diagnosis.result import diagnose
+from reportgen.diagnosis.rises import overshoot_notice
 from reportgen.errors import InputError, Notice, suggest
 from reportgen.findings.claim.groups import Screening, WarrantyStatus
 from reportgen.findings.control import LEAST_POINTS, ControlChart, control_charts, more_control_charts
@@ -25,7 +24,7 @@ from reportgen.findings.energy.account import Energy, energy_account
 from reportgen.findings.energy.soiling import Soiling, soiling_of
 from reportgen.findings.energy.year_to_date import YearToDate, year_to_date
 from reportgen.findings.health import levels
-from reportgen.findings.health.absences import absences
+from reportgen.findings.health.absences import absences, unseen_days
 from reportgen.findings.health.actions import Action, Status, status_of
 from reportgen.findings.health.clear_day import ClearDay, clear_day, require_within
 from reportgen.findings.health.costs import LastYear, with_costs
@@ -34,6 +33,7 @@ from reportgen.findings.health.loss_actions import (
     blind_spots,
     episode_actions,
     level_actions,
+    misreading_actions,
     rate_actions,
     warranty_actions,
 )
@@ -76,7 +76,7 @@ class Health:
     warnings: tuple[Notice, ...]
     episodes: tuple[Episode, ...]  # each loss in the period, with its origin
     events: tuple[Event, ...]
-    recovered: tuple[Event, ...]  # in the period, whenever they began
+    recovered: tuple[Event, ...]  # those whose recovery the period showed, whenever they began
     sensors: tuple[SensorDrift, ...]
     sensor_faults: tuple[SensorFault, ...]  # in the whole record
     other_planes: tuple[OtherPlane, ...]  # units that do not fit their sensor's
@@ -120,8 +120,8 @@ def analyse_health(project: Project, asked: Period | None, day: date | None = No
 def health_of(history: History, period: Period, day: date | None = None, unit: str | None = None) -> Health:
     """The history must end with the period. `day` is the clear-sky day to show, and `unit` the id of one to chart."""
     plant, diagnosis = levels.plant_performance(history, period), diagnose(history, period)
-    events, drifts, stoppages = diagnosis.events, diagnosis.drifts, stoppages_of(history)
-    deviation = diagnosis.deviation if diagnosis.own is history else peer_deviation(history)
+    events, drifts, stoppages = diagnosis.events, diagnosis.drifts, diagnosis.stoppages
+    deviation = diagnosis.measured.deviation
     rows = period.rows(history.days)
     rate = degradation(diagnosis)
     screening = Screening(diagnosis, rate, lab_until=period.last)
@@ -130,9 +130,10 @@ def health_of(history: History, period: Period, day: date | None = None, unit: s
     warnings = [
         *screening.shortfall_warnings(),
         *drift_notice(drifts),
+        *overshoot_notice(history, diagnosis.overshoots),
         *cautions(history, period, filters, data),
         *gap_notice(unseen_days(history, period, stoppages)),
-        *capacity_notice(history, diagnosis.capacity_mismatches),
+        *capacity_notice(history.ids, diagnosis.capacity_mismatches),
         *(trend_notices(rate) if history.ledger.setup.sensors else ()),
     ]
     if unit is not None and not any(chart.unit for chart in more_charts):
@@ -148,16 +149,17 @@ def health_of(history: History, period: Period, day: date | None = None, unit: s
         if days.last < history.days[0]:
             return ()
         found = [*episode_actions(diagnosis, days, episodes_in(days)), *level_actions(diagnosis, days)]
+        found += misreading_actions(diagnosis, days)
         found += [*absences(history, days, stoppages), *instrument_actions(history, days)]
         if _looked(history, deviation, days):
-            found += [*blind_spots(diagnosis, days), *rate_actions(rate, found)]
-            found += warranty_actions(screening.lead, found)
+            found += [*blind_spots(diagnosis, days), *rate_actions(diagnosis, rate, found)]
+            found += warranty_actions(screening, found)
         return with_costs(last_year, found)
 
     episodes, before, looked = episodes_in(period), actions_in(period.previous), _looked(history, deviation, period)
     actions, energy = (
         marked_new(actions_in(period), before, period),
-        energy_account(history, period, stoppages, episodes),
+        energy_account(diagnosis, period, episodes),
     )
     return Health(
         schema=SCHEMA,
@@ -169,7 +171,7 @@ def health_of(history: History, period: Period, day: date | None = None, unit: s
         plant_all_units=levels.with_sweeps(history, period, levels.plant_performance(history, period, all_units=True)),
         overall=levels.overall(diagnosis, period),
         energy=energy,
-        year_to_date=year_to_date(history, period, stoppages, episodes_in),
+        year_to_date=year_to_date(diagnosis, period, episodes_in),
         soiling=soiling_of(diagnosis, period, energy),
         uncertainty=budget(history),
         previous=levels.earlier(history, period.previous, plant),
@@ -180,13 +182,13 @@ def health_of(history: History, period: Period, day: date | None = None, unit: s
         warnings=tuple(warnings),
         episodes=episodes,
         events=in_period(events, period),
-        recovered=tuple(event for event in events if event.end and event.end >= period.first),
+        recovered=recovered_in(events, rows),
         sensors=drifts,
         sensor_faults=history.ledger.instruments.faults,
         other_planes=history.ledger.instruments.mismatched,
         degradation=rate,
         sweeps=sweeps_of(diagnosis, period),
-        warranty=WarrantyStatus.of(screening.lead),
+        warranty=screening.status,
         tests=period_tests(history, period),
         lifetime=outlook(history, period.last),
         filters=filters,

@@ -9,8 +9,8 @@ from typing import NamedTuple, TypedDict
 import numpy as np
 
 from reportgen.diagnosis import limits
-from reportgen.diagnosis.losses.gathering import gathered
-from reportgen.diagnosis.losses.stoppages import Stoppages
+from reportgen.diagnosis.components.stoppages import Stoppages
+from reportgen.diagnosis.gathering import gathered
 from reportgen.findings.energy.account import Conversion
 from reportgen.findings.health.actions import Action
 from reportgen.performance.ledger.history import History

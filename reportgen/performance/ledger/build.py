@@ -18,7 +18,6 @@ from reportgen.performance.channel_map import ChannelMap
 from reportgen.performance.corrections import Corrections
 from reportgen.performance.ledger.assembly import Assembly
 from reportgen.performance.ledger.tables import (
-    AllWeatherDays,
     InstrumentDays,
     Ledger,
     Setup,
@@ -92,7 +91,6 @@ class LedgerBuilder:
             states=tables.states,
             light=tables.light,
             meters=tables.meters,
-            all_weather=AllWeatherDays.unknown(len(days), len(record.project.units)),
             sensors=tables.sensors,
             weather=tables.weather,
             channels=tables.channels,

@@ -1,6 +1,6 @@
 """A project with its ledger, and the series that several findings share."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -9,7 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from reportgen.ingest.series.coverage import Coverage
 from reportgen.performance.ledger.balance import completed, weighted_mean
 from reportgen.performance.ledger.sums import Sums
-from reportgen.performance.ledger.tables import Ledger, UnitDays
+from reportgen.performance.ledger.tables import Ledger
 from reportgen.project.model import Project
 from reportgen.stats.arrays import Days, Floats, Ints, Mask, nan_median, nan_quantile, ratio
 
@@ -184,36 +184,6 @@ class History:
         """[day, unit]: the share of the nameplate that the assumed losses and the warranty line leave."""
         derate = self.project.expected_derate(self.days, soiling_measured=self.ledger.setup.soiling_measured)
         return derate.astype(np.float32)
-
-    def without(self, days: Mask) -> "History":
-        """The same history, with no figure for some [day, unit]s."""
-        if not days.any():
-            return self
-        units, kept = self.ledger.units, ~days
-        sums = {name: values * kept for name, values in vars(self.sums).items()}
-        level = np.where(days, np.float32(np.nan), self.ledger.all_weather.level)
-        return self._with(replace(units, minutes=units.minutes * kept, **sums), level)
-
-    def freed_of(self, change: Floats, in_voltage: Mask | bool = False) -> "History":
-        """The same history, as it would be without a [day, unit] change in percent: of the current, or `in_voltage`."""
-        if not change.any():
-            return self
-        units, factor = self.ledger.units, (100 / (100 + change)).astype(np.float32)
-        current, voltage = (
-            units.current * np.where(in_voltage, 1, factor),
-            units.voltage * np.where(in_voltage, factor, 1),
-        )
-        units = replace(units, energy=units.energy * factor, current=current, voltage=voltage)
-        freed = self._with(units, self.ledger.all_weather.level * factor)
-        if not self.has_sweeps:
-            return freed
-        sweeps = self.ledger.sweeps
-        isc, voc = sweeps.pr_isc * np.where(in_voltage, 1, factor), sweeps.pr_voc * np.where(in_voltage, factor, 1)
-        return replace(freed, ledger=replace(freed.ledger, sweeps=replace(sweeps, pr_isc=isc, pr_voc=voc)))
-
-    def _with(self, units: UnitDays, level: Floats) -> "History":
-        all_weather = replace(self.ledger.all_weather, level=level)
-        return replace(self, ledger=replace(self.ledger, units=units, all_weather=all_weather))
 
     def level(self, sums: Sums) -> Floats:
         """The figure that the charts follow: DC Performance or, with AC data alone, the AC ratio."""

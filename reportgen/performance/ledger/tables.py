@@ -107,27 +107,6 @@ class LightDays:
 
 
 @dataclass(frozen=True)
-class AllWeatherDays:
-    """[day, unit]: the gist of `LightDays`, `StateDays` and `MeterDays`, which is all that a dossier carries of them.
-
-    `diagnosis.all_weather` draws it up. Figures are in percent, and NaN where there is none.
-    """
-
-    level: Floats  # the free readings' output in any light, against a yardstick that the unit shares with its peers
-    weak_light: Floats  # by how much it stands higher among its peers under cloud than in the sun, that month
-    best_light: Floats  # its level that month in the kind of light that suits it best
-    shade: Floats  # the share of the day's energy that shade took; NaN where shade could not be looked for
-    snow: Mask
-    efficiency: Floats  # its inverter's AC over DC, against the median inverter's
-
-    @classmethod
-    def unknown(cls, days: int, units: int) -> "AllWeatherDays":
-        """A table without a figure, for so many days and units."""
-        none = np.broadcast_to(np.float32(np.nan), (days, units))
-        return cls(none, none, none, none, np.broadcast_to(False, none.shape), none)
-
-
-@dataclass(frozen=True)
 class SweepDays:
     """[day, unit]: Isc, Voc and the fill factor of the readings that pass the filters, in percent of nameplate.
 
@@ -271,7 +250,6 @@ class Ledger:
     states: StateDays
     light: LightDays
     meters: MeterDays
-    all_weather: AllWeatherDays
     sensors: SensorDays
     weather: WeatherDays
     channels: ChannelDays
@@ -284,7 +262,7 @@ class Ledger:
 
     def first_days(self, number: int) -> "Ledger":
         """The same ledger, cut short. What was concluded about the instruments stays."""
-        names = ("units", "states", "light", "meters", "all_weather", "sensors", "weather", "channels", "sweeps")
+        names = ("units", "states", "light", "meters", "sensors", "weather", "channels", "sweeps")
         tables = {name: rows(getattr(self, name), slice(number)) for name in names}
         trace = rows(self.trace, self.trace.day <= self.days[number - 1])
         return replace(self, days=self.days[:number], trace=trace, **tables)

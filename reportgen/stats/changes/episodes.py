@@ -11,11 +11,15 @@ from reportgen.stats.changes.steps import Segmentation, Step
 
 @dataclass(frozen=True)
 class LossEpisode:
-    """`end` is the first observation after the recovery. `size` is the fall, or what is left of it while it is open."""
+    """`end` is the first observation after the recovery. `size` is the fall, or what is left of it while it is open.
+
+    `eased` holds each observation from which part of the fall had come back, with what was then left.
+    """
 
     step: Step
     size: float
     end: int | None
+    eased: tuple[tuple[int, float], ...] = ()
 
 
 def episodes_of(series: Segmentation, least: float) -> list[LossEpisode]:
@@ -91,19 +95,21 @@ def _continues(last: Step, step: Step) -> bool:
 
 def _followed(level: Floats, step: Step, later: list[Step], reference: float, slack: float) -> LossEpisode:
     """Recovery is by later steps that add up to the fall, or by a climb back to within `slack` of the reference."""
-    net, size = 0.0, step.size
+    net, size, eased = 0.0, step.size, list[tuple[int, float]]()
     for current, stop in zip([step, *later], [*(s.at for s in later), len(level)], strict=True):
         net += current.size
-        if stop - current.at >= limits.SETTLED or stop == len(level):
-            if net > -slack:
-                return LossEpisode(step, step.size, current.at)
-            size = max(size, net)
+        is_settled = stop - current.at >= limits.SETTLED
+        if net > -slack and (is_settled or stop == len(level)):
+            return LossEpisode(step, step.size, current.at, tuple(eased))
+        if net > size and is_settled:
+            size = net
+            eased.append((current.at, size))
         turn = current.at + int(np.append(0, (level[current.at : stop] - reference + slack).cumsum()).argmin())
         if stop - turn >= np.clip(
             (turn - step.at) / 4, 2, limits.SETTLED if stop == len(level) else 3 * limits.SETTLED
         ):
-            return LossEpisode(step, step.size, max(turn, step.at + 1))
-    return LossEpisode(step, size, None)
+            return LossEpisode(step, step.size, max(turn, step.at + 1), tuple(eased))
+    return LossEpisode(step, size, None, tuple(eased))
 
 
 def slide_from(series: Segmentation, reference: slice, episodes: list[LossEpisode], least: float) -> LossEpisode | None:

@@ -16,13 +16,13 @@ import pytest
 from helpers import ROOT, Bench, codes
 from ledgers import Noise, Plant, project_of
 from printed import printed
-from reportgen.diagnosis.losses.causes import Evidence, Origin
+from reportgen.diagnosis.causes import Origin
 from reportgen.documents.health.edition import HealthEdition
 from reportgen.documents.health.explorer import render_explorer
 from reportgen.documents.health.losses import loss_rows, soiling_details, soiling_finding, wash_advice
 from reportgen.documents.health.summary import summary_of
 from reportgen.documents.letter import health_letter
-from reportgen.documents.text.losses.episodes import EVIDENCE, ORIGIN
+from reportgen.documents.text.episodes import EVIDENCE, ORIGIN
 from reportgen.findings.data_quality.lateness import missing_from
 from reportgen.findings.energy.soiling import BlockSoiling
 from reportgen.findings.health.actions import Action
@@ -94,13 +94,13 @@ def unlit(tmp_path_factory):
     return bench.analyse(first=date(2024, 6, 1), last=date(2024, 6, 7))
 
 
-def test_every_origin_and_sign_has_its_words():
-    assert (set(ORIGIN), set(EVIDENCE)) == (set(get_args(Origin)), set(get_args(Evidence)))
+def test_every_origin_has_its_words():
+    assert set(ORIGIN) == set(get_args(Origin))
 
 
 def test_the_manual_explains_every_origin_and_sign():
     manual = (ROOT / "docs/events.md").read_text(encoding="utf-8")
-    assert [code for code in (*get_args(Origin), *get_args(Evidence)) if f"`{code}`" not in manual] == []
+    assert [code for code in (*get_args(Origin), *EVIDENCE) if f"`{code}`" not in manual] == []
 
 
 def test_an_episode_is_printed_with_its_unit_date_size_origin_and_evidence(open_string):

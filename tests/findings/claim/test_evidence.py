@@ -36,7 +36,7 @@ def said_with(log, made, folder):
 
 def test_the_entries_up_to_the_last_day_come_back(made):
     project = reportgen.load_project(made.with_name("project.toml"))
-    assert unpack(attachments(made)).project.log == project.log[:2]
+    assert unpack(attachments(made))[0].project.log == project.log[:2]
 
 
 def test_a_later_entry_does_not_fail_the_check_against_the_project(made, tmp_path):
@@ -58,7 +58,7 @@ def test_under_another_method_a_changed_entry_fails_it_too(made, tmp_path, monke
 
 
 def test_a_dossier_of_format_1_has_no_log():
-    assert unpack(attachments(STORED[1])).project.log == ()
+    assert unpack(attachments(STORED[1]))[0].project.log == ()
 
 
 def test_a_log_begun_since_a_dossier_of_format_1_is_only_a_note(tmp_path):

@@ -35,11 +35,11 @@ def history():
 def test_an_added_array_comes_back(history, monkeypatch, attached):
     monkeypatch.setattr(ledger_files, "ARRAYS", (*ARRAYS, attached))
     array_of = attrgetter(attached.array)
-    np.testing.assert_array_equal(array_of(unpack(pack(history, {})).ledger), array_of(history.ledger))
+    np.testing.assert_array_equal(array_of(unpack(pack(history, {}))[0].ledger), array_of(history.ledger))
 
 
 def test_an_optional_array_is_unknown_in_a_dossier_from_before_it(history, monkeypatch):
     evidence = pack(history, {})
     added = Attached("sun.csv", "sensor", "insolation", "sensors.insolation", optional=True)
     monkeypatch.setattr(ledger_files, "ARRAYS", (*ARRAYS, added))
-    assert np.isnan(unpack(evidence).ledger.sensors.insolation).all()
+    assert np.isnan(unpack(evidence)[0].ledger.sensors.insolation).all()

@@ -12,8 +12,8 @@ import pytest
 from claim_plants import BATCH_D, FELL, Made, batch_fell, plant_fell
 from dossiers import html_text
 from helpers import codes
-from reportgen.documents.text import claim as words
-from reportgen.findings.claim.other_causes import cap_of
+from reportgen.documents.text import causes as words
+from reportgen.findings.claim.causes import cap_of
 from reportgen.frozen.groups import OtherCause
 from reportgen.performance.ledger.instruments import SensorFault
 from reportgen.performance.ledger.tables import Light

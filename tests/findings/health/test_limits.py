@@ -6,7 +6,7 @@ from helpers import Bench
 from ledgers import ONLY_IRRADIANCE
 from planted import of_kind
 from quiet import AGEING, MODULE, Quiet, either_side, in_turn
-from reportgen.diagnosis.losses.stoppages import stoppages_of
+from reportgen.diagnosis.result import diagnose
 from reportgen.findings.health.absences import absences
 from reportgen.findings.health.actions import status_of
 from reportgen.performance.ledger.tables import State
@@ -107,7 +107,9 @@ class TestWhatWasNotLookedAt:
         plant.valid[-value:, 0] = False
         history, period = plant.history()
         history.ledger.units.removed[-value:, 0, Filter.STUCK] = 300
-        assert [action.kind for action in absences(history, period, stoppages_of(history))] == ["not_judged"] * holds
+        assert [action.kind for action in absences(history, period, diagnose(history, period).stoppages)] == [
+            "not_judged"
+        ] * holds
 
 
 class TestADeadUnit:
@@ -116,7 +118,11 @@ class TestADeadUnit:
         plant.valid[-days:, 0], plant.off[-days:, 0] = False, off
         history, period = plant.history()
         history.ledger.units.removed[-days:, 0, Filter.NO_OUTPUT] = minutes
-        return [action for action in absences(history, period, stoppages_of(history)) if action.kind == "no_output"]
+        return [
+            action
+            for action in absences(history, period, diagnose(history, period).stoppages)
+            if action.kind == "no_output"
+        ]
 
     @either_side("LEAST_DEAD_DAYS", 2, 1)
     def test_has_given_nothing_for_two_days(self, value, holds):
@@ -140,7 +146,7 @@ class TestADeadUnit:
 
 def stoppages(plant):
     history, period = plant.history()
-    return absences(history, period, stoppages_of(history))
+    return absences(history, period, diagnose(history, period).stoppages)
 
 
 class TestStoppages:
@@ -188,7 +194,7 @@ class TestStoppages:
         history, _ = plant.history()
         states = history.ledger.states
         states.energy[:, 0, State.OFF] = reads * states.energy_nameplate[:, 0, State.OFF]
-        return stoppages_of(history).outage[:, 0].sum()
+        return diagnose(history, plant.history()[1]).stoppages.outage[:, 0].sum()
 
     @either_side("NEVER_RAN", 0.048, 0.052)
     def test_a_unit_that_was_free_in_under_5_percent_of_the_light_has_the_wrong_size(self, plant, value, holds):
@@ -201,9 +207,9 @@ class TestStoppages:
     @either_side("CLEAR_OF_SNOW", 0.84, 0.86)
     def test_in_frost_a_unit_under_85_percent_of_its_usual_level_may_lie_under_snow(self, plant, value, holds):
         plant.coldest[10], plant.current[10, 0] = -5, value
-        assert stoppages_of(plant.history()[0]).maybe_snow[10, 0] == holds
+        assert plant.diagnosis().stoppages.maybe_snow[10, 0] == holds
 
     @either_side("LEAST_FREE", 0.021, 0.019)
     def test_if_its_free_readings_hold_2_percent_of_the_day(self, plant, value, holds):
         plant.coldest[10], plant.current[10, 0], plant.off[10, 0] = -5, 0.5, 1 - value
-        assert stoppages_of(plant.history()[0]).maybe_snow[10, 0] == holds
+        assert plant.diagnosis().stoppages.maybe_snow[10, 0] == holds

@@ -105,5 +105,5 @@ def test_without_a_gauge_the_rain_is_unknown(bench):
 
 
 def test_the_rain_travels_with_a_dossier(bench):
-    carried = unpack(pack(history(bench, gauge().iloc[:72]), {}))
+    carried, _ = unpack(pack(history(bench, gauge().iloc[:72]), {}))
     np.testing.assert_array_equal(carried.ledger.weather.rain[:4], [0, 12, 0, np.nan])

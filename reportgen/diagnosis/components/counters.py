@@ -1,0 +1,123 @@
+"""What energy counters say of the times at which a unit read nothing: it was off, or only its connection was lost."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from reportgen.performance.ledger.tables import MeterDays, State, StateDays
+from reportgen.stats.arrays import Floats, Ints, Mask, ratio
+
+_LEAST_DOUBT = 0.05  # of the energy between two readings of a counter: less is within the error of the logged part
+_AGREES = 0.1  # a counter is believed if, on most days that were logged in full, it lies within this of its usual ratio
+_RATIOS = (0.7, 1.1)  # counter over logged energy: the inverter and the transformer take the difference
+_DARKEST_DAY = 0.02  # of a usual day's energy: an array that is running makes more, unless snow covers it
+_SURE = 0.25  # a share within this of none or of all is that: the rest is the error of the estimate
+
+
+@dataclass(frozen=True)
+class Counted:
+    """[day, unit]. An inverter's own counter goes before the plant's meter.
+
+    `zeros_lost` and `gaps_lost` are the shares not made of what the unit should have made while it read zero, and while
+    it was not logged. They are NaN where no counter tells. `stood_still` marks the whole days on which nothing was
+    logged, not even the weather, and nothing was counted: the unit was off, and what that cost is not known.
+    """
+
+    zeros_lost: Floats
+    gaps_lost: Floats
+    stood_still: Mask
+
+
+def counted_of(states: StateDays, meters: MeterDays, counters: Sequence[Mask], daylight: Floats) -> Counted:
+    """What the energy counters show of the gaps and zeros in the logged output. The method is our own.
+
+    Parameters
+    ----------
+    states : the ledger's [day, unit, state] energies, in Wh.
+    meters : the ledger's [day, counter] readings, in kWh.
+    counters : for each counter, the [unit]s whose energy it counts.
+    daylight : [day], in minutes.
+    """
+    logged = states.energy.sum(axis=2)
+    off, gap = states.forgone[..., State.OFF], states.forgone[..., State.NOT_LOGGED]
+    unknown = (states.minutes_not_logged > _LEAST_DOUBT * daylight[:, None]) & (off + gap < _LEAST_DOUBT * logged + 1)
+    # The reading at each midnight, from the start of the first day to the end of the last.
+    spare = np.full((1, len(counters)), np.nan)
+    dusk, dawn = np.vstack([spare, meters.counter_at_dusk]), np.vstack([meters.counter_at_dawn, spare])
+    midnights = 1000 * np.where(np.isnan(dusk), dawn, dusk)
+    zeros_lost, gaps_lost = np.full((2, *logged.shape), np.nan, np.float32)
+    still = np.zeros(logged.shape, bool)
+    for place in sorted(
+        range(len(counters)), key=lambda place: -counters[place].sum()
+    ):  # the narrowest has the last word
+        units = counters[place]
+        sums = (values[:, units].sum(axis=1, dtype=float) for values in (logged, off, gap, unknown))
+        own = _by_day(midnights[:, place], *sums)
+        tells = ~np.isnan(own.zeros_lost)
+        cells = np.ix_(tells, units)
+        zeros_lost[cells], gaps_lost[cells] = own.zeros_lost[tells, None], own.gaps_lost[tells, None]
+        still[:, units] |= own.stood_still[:, None]
+    return Counted(zeros_lost, gaps_lost, still & unknown & (logged == 0))
+
+
+def _by_day(midnights: Floats, logged: Floats, off: Floats, gap: Floats, unknown: Floats) -> Counted:
+    """What one counter says, as [day] arrays. `stood_still` is wherever it counted nothing beyond what was logged.
+
+    All energies are in Wh. `off` and `gap` are what should have been made at readings of zero and at none. `unknown` is
+    positive on days with a gap in the weather too, so that nothing says what the gap should have given.
+    """
+    said = Counted(np.full(len(logged), np.nan), np.full(len(logged), np.nan), np.zeros(len(logged), bool))
+    read = _fresh_readings(midnights, logged + off + gap)
+    if len(read) < 2:
+        return said
+    counted, days, covered = np.diff(midnights[read]), np.diff(read), slice(read[0], read[-1])
+    logged, off, gap, unknown = (_between(read, each) for each in (logged, off, gap, unknown))
+    in_doubt = off + gap
+    whole = (in_doubt <= _LEAST_DOUBT * logged) & (unknown == 0) & (logged > 0)
+    if not whole.any():
+        return said
+    ratios = counted[whole] / logged[whole]
+    usual = float(np.median(ratios))
+    if not _RATIOS[0] <= usual <= _RATIOS[1] or np.quantile(np.abs(ratios - usual), 0.75) > _AGREES:
+        return said
+
+    # What is missing is put down first to the readings of zero, of whichever unit, and then to the gaps.
+    beyond = counted / usual - logged
+    missing = in_doubt - beyond
+    of_zeros = np.where(off > _LEAST_DOUBT * gap, _settled(ratio(missing, off)), 1)
+    of_gaps = _settled(np.nan_to_num(ratio(missing - of_zeros * off, gap)))
+    all_is_missing = missing > (1 - _SURE) * in_doubt
+    tells = (in_doubt > _LEAST_DOUBT * (logged + in_doubt)) & (counted >= 0) & ((unknown == 0) | all_is_missing)
+    said.zeros_lost[covered] = np.repeat(np.where(tells, of_zeros, np.nan), days)
+    said.gaps_lost[covered] = np.repeat(np.where(tells, of_gaps, np.nan), days)
+    nothing = np.abs(beyond) <= _DARKEST_DAY * np.median(logged[whole] / days[whole]) + _LEAST_DOUBT * logged
+    said.stood_still[covered] = np.repeat(nothing & (counted >= 0), days)
+    return said
+
+
+def _settled(share: Floats) -> Floats:
+    return np.select([share < _SURE, share > 1 - _SURE], [0, 1], share)
+
+
+def _fresh_readings(midnights: Floats, most: Floats) -> Ints:
+    """The places of the midnights at which the counter was really read.
+
+    A portal that has lost its connection may repeat the last value. The counter then catches up, by more than the
+    [day] `most` that could have been made since its last repeat.
+    """
+    read = np.flatnonzero(~np.isnan(midnights))
+    counted = np.diff(midnights[read])
+    catches_up = counted > _RATIOS[1] * _between(read, most)
+    fresh, stale = np.ones(len(read), bool), False
+    for step in reversed(range(len(counted))):
+        if counted[step] == 0:
+            fresh[step + 1] = not stale
+        else:
+            stale = bool(catches_up[step])
+    return read[fresh]
+
+
+def _between(midnights: Ints, values: Floats) -> Floats:
+    """The sums of [day] values from each of some midnights to the next."""
+    return np.diff(np.append(0, values.cumsum())[midnights])

@@ -1,0 +1,152 @@
+"""Each unit against its peers, which cancels the weather and the sensors that they share."""
+
+from collections import Counter
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from reportgen.diagnosis import limits
+from reportgen.stats.arrays import MAD_TO_SD, Floats, Ints, Mask, nan_mean, nan_median, ratio
+from reportgen.stats.trend.monthly import LEAST_VALID_DAYS
+
+_LEAST_AT_STATION = 5  # units, for a weather station's own to be a set of peers
+
+
+@dataclass(frozen=True)
+class PeerDeviation:
+    """[day, unit]: percent above or below the median peer. NaN where the unit or its peers have no figure."""
+
+    power: Floats
+    current: Floats
+    voltage: Floats
+
+
+def peer_groups(kinds: Sequence[Hashable], stations: Sequence[str | None]) -> list[Ints]:
+    """The sets of peers: the units of one kind, and of one weather station where it has enough of them.
+
+    Parameters
+    ----------
+    kinds : [unit], equal for units that may be compared, such as the combiners in one plane.
+    stations : [unit], the id of its weather station.
+
+    Returns
+    -------
+    The places of the units in each set. A unit without a peer is in none.
+    """
+    keys = list(zip(kinds, stations, strict=True))
+    sizes = Counter(keys)
+    groups: dict[tuple[Hashable, str | None], list[int]] = {}
+    for place, key in enumerate(keys):
+        groups.setdefault(key if sizes[key] >= _LEAST_AT_STATION else (key[0], None), []).append(place)
+    for (kind, station), members in list(groups.items()):
+        if len(members) == 1 and (home := next((k for k in groups if k[0] == kind and k[1] != station), None)):
+            groups[home] += groups.pop((kind, station))
+    return [np.array(sorted(members)) for members in groups.values() if len(members) > 1]
+
+
+def peer_deviation(
+    power: Floats, current: Floats, voltage: Floats, any_light: Floats, groups: Sequence[Ints], month_of_day: Ints
+) -> PeerDeviation:
+    """Each unit's distance from the median of its peers. The method is our own.
+
+    Clouds fall unevenly on a large plant, so the clear-sky readings are the steadier. In a month in which a unit has
+    few clear days, its power on the other days comes from all weather.
+
+    Parameters
+    ----------
+    power, current, voltage : [day, unit], the clear-sky levels, in percent of any yardstick that peers share.
+    any_light : [day, unit], the power's level in all weather, likewise.
+    groups : the sets of peers, from `peer_groups`.
+    month_of_day : [day], each day's month, counted from 0.
+    """
+    months = _months(month_of_day)
+    power, current, voltage = (_deviation(level, groups, months) for level in (power, current, voltage))
+    clear_days = np.add.reduceat(~np.isnan(power), [month.start for month in months], dtype=np.int16)
+    cloudy = clear_days < limits.ENOUGH_CLEAR_DAYS
+    if cloudy.any():
+        power = np.where(cloudy[month_of_day] & np.isnan(power), _deviation(any_light, groups, months), power)
+    return PeerDeviation(power, current, voltage)
+
+
+def with_median_held(deviation: Floats, groups: Sequence[Ints], month_of_day: Ints, least: float) -> Floats:
+    """The deviations without the steps of the median itself, for following each unit through time.
+
+    When faults add up until half of the peers are low, the median drops to their level and every unit seems to rise.
+    A step that most of the units show alike from one month to the next is therefore the median's.
+
+    Parameters
+    ----------
+    deviation : [day, unit], in percent from the median peer.
+    groups : the sets of peers, from `peer_groups`.
+    month_of_day : [day], each day's month, counted from 0.
+    least : the smallest step that matters, in percent.
+
+    Returns
+    -------
+    [day, unit], in percent from where the median stood in the first month.
+    """
+    monthly = 100 + np.array([nan_median(deviation[month].T) for month in _months(month_of_day)])
+    steps = np.ones(monthly.shape, np.float32)
+    for peers in (peers for peers in groups if len(peers) >= limits.LEAST_GROUP):
+        last_seen = monthly[0, peers]
+        for month in range(1, len(monthly)):
+            changes = ratio(last_seen, monthly[month, peers])
+            step = float(nan_median(changes))
+            scatter = MAD_TO_SD * float(nan_median(np.abs(changes - step)))
+            is_shared = (~np.isnan(changes)).sum() >= limits.LEAST_GROUP and abs(step - 1) >= limits.SURE * scatter
+            step = step if is_shared and abs(step - 1) >= least / 100 else 1.0
+            steps[month, peers] = step
+            last_seen = np.where(np.isnan(monthly[month, peers]), last_seen / step, monthly[month, peers])
+    if (steps == 1).all():
+        return deviation
+    return (100 + deviation) * steps.cumprod(axis=0)[month_of_day] - 100
+
+
+def mean_deviation(deviation: Floats, rows: slice) -> Floats:
+    """Each unit's mean distance from its peers over some days.
+
+    Parameters
+    ----------
+    deviation : [day, unit], each unit's distance from its peers, in percent.
+    rows : the days, as rows of the ledger.
+
+    Returns
+    -------
+    [unit], in percent; NaN for one without a figure.
+    """
+    return nan_mean(deviation[rows].T.astype(float))
+
+
+def compared(deviation: PeerDeviation, rows: slice) -> Mask:
+    """[unit]: whether it was held against its peers on enough of some days, given as `rows` of the ledger."""
+    return np.asarray((~np.isnan(deviation.power[rows])).sum(axis=0) >= min(LEAST_VALID_DAYS, rows.stop - rows.start))
+
+
+def _months(month_of_day: Ints) -> list[slice]:
+    return [slice(*pair) for pair in pairwise(np.searchsorted(month_of_day, np.arange(month_of_day[-1] + 2)).tolist())]
+
+
+def _deviation(level: Floats, groups: Sequence[Ints], months: Sequence[slice]) -> Floats:
+    deviation = np.full(level.shape, np.nan, np.float32)
+    for peers in groups:
+        standing = np.ones(len(peers), np.float32)
+        for month in months:
+            deviation[month, peers], standing = _month_deviation(level[month, peers], standing)
+    return deviation
+
+
+def _month_deviation(level: Floats, earlier: Floats) -> tuple[Floats, Floats]:
+    """For a month of [day, unit] levels: the deviations, and each unit's standing, which the next month starts from.
+
+    The standings are taken out before the day's median is found (a step of Tukey's median polish), so that the median
+    does not move when the strong or the weak units have no figure that day, or that month.
+    """
+    if level.shape[1] == 2:  # each is the other's only peer
+        return 100 * (ratio(level, level[:, ::-1]) - 1), earlier
+    level = np.where((~np.isnan(level)).sum(axis=1, keepdims=True) > 1, level, np.nan)
+    own = nan_median(ratio(level, nan_median(level / earlier)[:, None]).T)
+    standing = np.where(own > 0, own, earlier)
+    standing /= np.median(standing)
+    return 100 * (ratio(level, nan_median(level / standing)[:, None]) - 1), standing

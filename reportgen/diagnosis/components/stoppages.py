@@ -1,0 +1,127 @@
+"""The second question of a diagnosis: was the array free to produce?
+
+The ledger has the state of each reading. Three things can still make a state mislead: a lost connection that logs
+zeros, snow, and a plane that is not the sensor's.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from reportgen.diagnosis import limits
+from reportgen.diagnosis.components.counters import Counted
+from reportgen.diagnosis.components.snow import frosty_days
+from reportgen.performance.ledger.tables import FROST, State, StateDays
+from reportgen.stats.arrays import Floats, Mask, nan_median, ratio
+
+
+@dataclass(frozen=True)
+class Stoppages:
+    """[day, unit] energies in Wh, on the ledger's basis. The three losses are positive.
+
+    `energy_nameplate` covers the daylight that is accounted for: all that was logged, without the zeros of a lost
+    connection, and with the gaps in which a counter stood still. `irradiation` covers the same. Those zeros count
+    among the `minutes_not_logged`. `off_unlogged` marks whole days of outage whose weather, and so cost, is unknown.
+    `unseen` is [day]: no unit logged its output, and no counter tells whether the plant ran.
+    """
+
+    outage: Floats
+    curtailment: Floats
+    clipping: Floats
+    energy_nameplate: Floats
+    irradiation: Floats
+    minutes_not_logged: Floats
+    maybe_snow: Mask
+    off_unlogged: Mask
+    unseen: Mask
+
+
+def stoppages_of(
+    states: StateDays, counted: Counted | None, coldest: Floats, daylight: Floats, read: Mask, mismatched: Mask
+) -> Stoppages:
+    """The energy that each unit lost on each day to outages, curtailment and clipping. The method is our own.
+
+    Counters settle the gaps and zeros where there are any, and what may be snow is left out.
+
+    Parameters
+    ----------
+    states : the ledger's [day, unit, state] energies, in Wh.
+    counted : what the energy counters show, if any are mapped.
+    coldest : [day], the lowest temperature, in °C.
+    daylight : [day], in minutes.
+    read : [day], True where any channel gave a reading.
+    mismatched : [unit], True where it does not lie in its sensor's plane.
+    """
+    off, gap = states.forgone[..., State.OFF], states.forgone[..., State.NOT_LOGGED]
+    rated_off, rated_gap = states.energy_nameplate[..., State.OFF], states.energy_nameplate[..., State.NOT_LOGGED]
+    rated = states.energy_nameplate.sum(axis=2) - rated_gap
+    outage, clipping, irradiation = off, states.forgone[..., State.CLIPPED], states.irradiation
+    not_logged: Floats = states.minutes_not_logged.astype(np.float32)
+    off_unlogged = np.zeros(off.shape, bool)
+    unseen = _nothing_logged(states, daylight, read)
+    if counted:
+        unseen &= np.isnan(counted.gaps_lost).any(axis=1)
+        of_zeros, of_gaps = np.nan_to_num(counted.zeros_lost, nan=1), np.nan_to_num(counted.gaps_lost)
+        outage = of_zeros * off + of_gaps * gap
+        off_unlogged = counted.stood_still & ~_after_frost(coldest)[:, None]
+        false_zeros = np.nan_to_num(ratio((1 - of_zeros) * rated_off, rated))  # as a share of the day's logged light
+        rated = (1 - false_zeros) * rated + of_gaps * rated_gap
+        irradiation = (1 - false_zeros) * irradiation + of_gaps * states.irradiation_not_logged
+        clipping = (1 - false_zeros) * clipping
+        not_logged = not_logged + false_zeros * (daylight[:, None] - not_logged)
+    maybe_snow = _maybe_snow(states, frosty_days(coldest))
+    lit = states.at_open_circuit > rated_off / 2
+    return Stoppages(
+        outage=outage * (lit | ~maybe_snow) * ~_misrated(states),
+        # In another plane the cells are cooler than the thermometer whenever they get less sun, which looks the same.
+        curtailment=states.forgone[..., State.CURTAILED] * ~(maybe_snow | mismatched),
+        clipping=clipping,
+        energy_nameplate=rated,
+        irradiation=irradiation,
+        minutes_not_logged=not_logged,
+        maybe_snow=maybe_snow & ~lit,
+        off_unlogged=off_unlogged,
+        unseen=unseen & ~off_unlogged.all(axis=1),
+    )
+
+
+def _nothing_logged(states: StateDays, daylight: Floats, read: Mask) -> Mask:
+    """[day]: the output of every unit is missing for nearly all the daylight, between the record's first and last readings."""
+    in_record = np.logical_or.accumulate(read) & np.logical_or.accumulate(read[::-1])[::-1]
+    return in_record & (states.minutes_not_logged.min(axis=1) > limits.BLANK_DAY * daylight)
+
+
+def _misrated(states: StateDays) -> Mask:
+    """[unit]: it has always read too low to be running, and yet reads something. Its size or its column's unit is wrong."""
+    energy, rated = (sums.sum(axis=0) for sums in (states.energy, states.energy_nameplate))
+    never_ran = rated[:, State.FREE] < limits.NEVER_RAN * rated[:, State.OFF]
+    trickle = ratio(energy[:, State.OFF], rated[:, State.OFF])
+    return never_ran & (trickle > (0 if never_ran.all() else limits.TRICKLE))
+
+
+def _after_frost(coldest: Floats) -> Mask:
+    """[day]: the last day with a known temperature had frost, so snow may lie."""
+    last_known = np.maximum.accumulate(np.where(np.isnan(coldest), 0, np.arange(len(coldest))))
+    return coldest[last_known] <= FROST
+
+
+def _maybe_snow(states: StateDays, frost: Mask) -> Mask:
+    """[day, unit]: frost, and nothing to show that the unit was clear.
+
+    Snow stops a unit, or raises its voltage as an inverter would. A unit is clear if its free readings are at their usual
+    level. One that has none is clear if the rest of the plant is, unless it has been covered since they all were.
+    """
+    snow = np.zeros(states.unlit.shape, bool)
+    if not frost.any():
+        return snow
+    rated = states.energy_nameplate[..., State.FREE]
+    enough = rated > limits.LEAST_FREE * states.energy_nameplate.sum(axis=2)
+    level = np.where(enough, ratio(states.energy[..., State.FREE], rated), np.nan)
+    level = ratio(level, nan_median(level.T))
+    plant_is_clear = nan_median(level) >= limits.CLEAR_OF_SNOW
+    for day in np.flatnonzero(frost).tolist():
+        covered_before = snow[day - 1] if day else False
+        snow[day] = np.where(
+            np.isnan(level[day]), covered_before | ~plant_is_clear[day], level[day] < limits.CLEAR_OF_SNOW
+        )
+    return snow

@@ -1,1 +1,0 @@
-"""What lies between the sun and the cells: shade, snow and dirt."""

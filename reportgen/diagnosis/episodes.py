@@ -1,0 +1,255 @@
+"""A period's losses, each once: with its units, dates, size, cause, origin and evidence."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date
+from typing import Any, Literal
+
+import numpy as np
+
+from reportgen.diagnosis import limits
+from reportgen.diagnosis.causes import Cause, Origin
+from reportgen.diagnosis.components.snow import level_before, rated_energy, share_of_expected
+from reportgen.diagnosis.events import Event
+from reportgen.diagnosis.gathering import MAKES, gathered
+from reportgen.diagnosis.judgement import NOT_THE_MODULES
+from reportgen.diagnosis.losses import Signature
+from reportgen.diagnosis.result import Diagnosis
+from reportgen.performance.ledger.tables import State
+from reportgen.project.period import Period
+from reportgen.stats.arrays import Floats, Ints, Mask, nan_mean, nan_median, ratio
+
+Kind = Literal["event", "below_peers", "snow", "shade", "soiling"]
+
+
+@dataclass(frozen=True)
+class Episode:
+    """`scope` is "plant", "unit", or the column of the equipment table in which the units share `name`.
+
+    `size` is in percent of the units' power, or for snow, shade and dirt of their energy in the period. `start` is None
+    for a loss that came too slowly to date, and `end` while it lasts. `lost_wh` is the period's, on the ledger's basis.
+    """
+
+    kind: Kind
+    scope: str
+    name: str | None
+    units: tuple[str, ...]
+    start: date | None
+    end: date | None
+    size: float
+    cause: Cause | None
+    origin: Origin
+    evidence: tuple[str, ...]
+    members: Ints = field(metadata={"json": False})
+    lost_wh: Floats = field(metadata={"json": False})  # [member], positive
+    signature: Signature | None = None
+    count: int | None = None  # of the strings, modules or diodes
+    gradual: bool = False
+    provisional: bool = False
+    causes_left: tuple[str, ...] = ()  # for an unknown origin, in the order in which to test them
+
+
+class Episodes:
+    """Those that cost energy in a period. Each origin's loss is taken from what the ones before it have left."""
+
+    def __init__(self, diagnosis: Diagnosis, period: Period) -> None:
+        self._diagnosis, self._history = diagnosis, diagnosis.history
+        self._period, self._rows = period, period.rows(diagnosis.history.days)
+        states, snow = self._history.ledger.states, diagnosis.all_weather.snow[self._rows]
+        # A weaker array costs nothing while its inverter is off or at a limit.
+        self._made = states.energy[self._rows, :, State.FREE] * ~snow
+        self._expected = states.energy_nameplate[self._rows, :, State.FREE] * self._history.expected_derate[self._rows]
+        self._expected_clear = self._expected * ~snow
+
+    def __iter__(self) -> Iterator[Episode]:
+        yield from self._snow()
+        shade = np.nan_to_num(self._diagnosis.all_weather.shade[self._rows]) / 100
+        unshaded = self._made / (1 - shade)
+        yield from self._cover("shade", unshaded - self._made, self._diagnosis.all_weather.shade > 0)
+        dirt = self._diagnosis.dirt.change
+        yield from self._cover("soiling", unshaded * (100 / (100 + dirt[self._rows]) - 1), dirt < -limits.NOTHING_BACK)
+        yield from self._with_slow_losses_as_one([*self._events(), *self._shortfalls()])
+
+    def _shortfalls(self) -> Iterator[Episode]:
+        for found, judgement in self._diagnosis.shortfalls(self._rows):
+            lost = -found.size / 100 * self._expected_clear[:, found.members].sum(axis=0, dtype=float)
+            keys: dict[str, Any] = vars(found) | vars(judgement.explanation) | {"signature": judgement.loss.signature}
+            yield Episode("below_peers", units=self._ids(found.members), start=None, end=None, lost_wh=lost, **keys)
+
+    def _with_slow_losses_as_one(self, episodes: list[Episode]) -> list[Episode]:
+        """Shunts grow by fits and starts, and fast ageing shows as one slide after another. Each is one loss all the same."""
+        slow = [each for each in episodes if each.units and _may_be_slow(each)]
+        while lasting := [each for each in slow if each.end is None]:
+            widest = max(lasting, key=lambda each: (len(each.members), each.kind == "below_peers"))
+            within = [each for each in slow if set(each.units) <= set(widest.units)]
+            slow = _without(slow, within)
+            parts = [
+                widest,
+                *(each for each in within if each is not widest and self._is_part_of(each, widest, within)),
+            ]
+            if len(parts) > 1:
+                episodes = _without(episodes, parts)
+                episodes.append(self._as_one(widest, parts, episodes))
+        return episodes
+
+    def _is_part_of(self, part: Episode, widest: Episode, within: Sequence[Episode]) -> bool:
+        """`within` are all the losses that may be slow among the units of `widest`."""
+        if part.origin == widest.origin == "modules" and any("worse_in_weak_light" in each.evidence for each in within):
+            return True
+        if part.kind != "event" or part.end or not (widest.gradual or widest.kind == "below_peers"):
+            return False
+        if part.gradual:
+            return True
+        # A slide looks like a step across a gap in the data. But then the unit is no lower than the rest of its group.
+        level = nan_mean(self._diagnosis.deviation.power[self._rows].T)
+        rest = np.setdiff1d(widest.members, part.members)
+        return len(rest) > len(part.members) and bool(
+            nan_median(level[part.members]) - nan_median(level[rest]) > part.size / 2
+        )
+
+    def _as_one(self, widest: Episode, parts: Sequence[Episode], others: Sequence[Episode]) -> Episode:
+        """Its loss is the units' whole distance from their peers, less what `others` account for."""
+        members = widest.members
+        deviation, expected = self._diagnosis.deviation.power[self._rows, members], self._expected_clear[:, members]
+        seen = expected * ~np.isnan(deviation)
+        level = ratio((np.nan_to_num(deviation) * seen).sum(axis=0, dtype=float), seen.sum(axis=0, dtype=float))
+        if np.isnan(level).all():
+            level[:] = sum(part.size * len(part.members) for part in parts if part.end is None) / len(members)
+        level = np.where(np.isnan(level), nan_mean(level), level)
+        lost, whole = np.zeros(len(self._history.ids)), expected.sum(axis=0, dtype=float)
+        for other in others:
+            if other.units and other.origin not in NOT_THE_MODULES:
+                lost[other.members] -= other.lost_wh
+        own = np.maximum(lost[members] - level / 100 * whole, 0)
+        return replace(
+            widest,
+            kind="below_peers",
+            start=None,
+            size=-100 * float(own.sum() / whole.sum()) if whole.any() else float(level.mean()),
+            evidence=tuple(dict.fromkeys(sign for part in (widest, *parts) for sign in part.evidence)),
+            lost_wh=own,
+            gradual=False,
+        )
+
+    def _snow(self) -> Iterator[Episode]:
+        history, rows = self._history, self._rows
+        snow = self._diagnosis.all_weather.snow
+        if snow[rows].any():
+            level = share_of_expected(history.ledger.states, history.expected_derate, history.project.capacity)
+            usual = level_before(level, snow, rows.start + int(snow[rows].any(axis=1).argmax()))
+            rated = rated_energy(history.ledger.states)[rows]
+            lost = np.nan_to_num(usual - level[rows]).clip(0) * rated * history.expected_derate[rows] * snow[rows]
+            yield from self._cover("snow", lost, snow)
+
+    def _cover(self, kind: Literal["snow", "shade", "soiling"], lost: Floats, lies: Mask) -> Iterator[Episode]:
+        """One episode for all the units that lost to it, from the period's [day, unit] Wh and the days on which it lay."""
+        history, rows = self._history, self._rows
+        by_unit = lost.sum(axis=0, dtype=float)
+        if not len(members := np.flatnonzero(by_unit > 0)):
+            return
+        places = gathered(history, members, limits.SHARED)
+        scope, name = places[0][:2] if len(places) == 1 else ("unit", kind)
+        days = np.asarray(lies[: rows.stop, members].any(axis=1))
+        first = rows.start + int(days[rows].argmax())
+        while first > 0 and days[first] and days[first - 1]:
+            first -= 1
+        last = rows.stop - 1 - int(days[rows][::-1].argmax())
+        made = history.ledger.states.energy[rows, members].sum(dtype=float)
+        evidence = {"snow": "frost", "shade": "in_sun_only", "soiling": "cleanings_recover_it"}
+        yield Episode(
+            kind=kind,
+            scope=scope,
+            name=name,
+            units=self._ids(members),
+            start=history.days[first].item(),
+            end=history.days[last + 1].item() if last + 1 < rows.stop else None,
+            size=-100 * float(ratio(by_unit.sum(), by_unit.sum() + made)),
+            cause=kind,
+            origin=kind,
+            evidence=(evidence[kind],),
+            members=members,
+            lost_wh=by_unit[members],
+        )
+
+    def _events(self) -> Iterator[Episode]:
+        """Units that fell together, and that share an inverter, block or circuit, make one."""
+        rows = self._rows
+        events = [
+            event for event in self._diagnosis.events if event.rows.start < rows.stop and event.rows.stop > rows.start
+        ]
+        for event in (event for event in events if event.unit is None):
+            yield self._of_events("plant", None, [event])
+        for cluster in _clusters([event for event in events if event.unit is not None], self._period.last):
+            by_unit = defaultdict(list)
+            for event in cluster:
+                by_unit[event.unit or 0].append(event)
+            for scope, name, members in self._places(np.array(sorted(by_unit)), cluster[0]):
+                yield self._of_events(scope, name, [event for unit in members.tolist() for event in by_unit[unit]])
+
+    def _places(self, members: Ints, first: Event) -> list[tuple[str, str | None, Ints]]:
+        """Units that fell together and make up a batch, bin or module type are named for it, unless one place holds them."""
+        places = gathered(self._history, members, limits.SHARED)
+        if len(places) > 1 and len(first.loss.units) > 1:
+            for grouping in (each for each in reversed(self._history.groupings) if each.key in MAKES):
+                make = (grouping.of_unit == grouping.of_unit[members[0]]) & (grouping.of_unit >= 0)
+                if make[members].all() and not make.all() and len(members) >= limits.TOGETHER_SHARE * make.sum():
+                    return [(grouping.key, grouping.names[grouping.of_unit[members[0]]], members)]
+        return places
+
+    def _of_events(self, scope: str, name: str | None, events: Sequence[Event]) -> Episode:
+        rows, lost = self._rows, np.zeros(len(self._history.ids))
+        for event in events:
+            units: Any = slice(None) if event.unit is None else event.unit
+            lost[units] -= event.fall.sizes(rows) / 100 @ self._expected_clear[:, units]
+        of_plant = scope == "plant" and events[0].unit is None
+        members = np.arange(len(lost)) if of_plant else np.unique([event.unit or 0 for event in events])
+        cause, count = Counter((event.cause, event.count) for event in events).most_common(1)[0][0]
+        ended = not any(event.open_on(self._period.last) for event in events)
+        return Episode(
+            kind="event",
+            scope=scope,
+            name=name,
+            units=() if of_plant else self._ids(members),
+            start=min(event.start for event in events),
+            end=max(event.end for event in events if event.end) if ended else None,
+            size=sum(event.size for event in events) / (1 if of_plant else len(members)),
+            cause=cause,
+            origin=events[0].origin,
+            evidence=events[0].evidence,
+            members=members,
+            lost_wh=lost[members],
+            signature=events[0].signature,
+            count=count,
+            gradual=all(event.gradual for event in events),
+            provisional=events[0].provisional,
+            causes_left=events[0].causes_left,
+        )
+
+    def _ids(self, members: Ints) -> tuple[str, ...]:
+        return tuple(self._history.ids[unit] for unit in members)
+
+
+def _may_be_slow(episode: Episode) -> bool:
+    """A loss of the modules with no one cause, or one of unknown origin."""
+    return episode.origin == "unknown" or (episode.origin == "modules" and episode.cause is None)
+
+
+def _without(episodes: Sequence[Episode], some: Sequence[Episode]) -> list[Episode]:
+    gone = set(map(id, some))
+    return [episode for episode in episodes if id(episode) not in gone]
+
+
+def _clusters(events: Sequence[Event], today: date) -> Iterator[list[Event]]:
+    """Events of one signature, origin and state that began within days of each other."""
+    alike = defaultdict(list)
+    for event in events:
+        alike[event.signature, event.origin, event.open_on(today)].append(event)
+    for first, *later in alike.values():
+        cluster = [first]
+        for event in later:
+            if (event.start - cluster[0].start).days > limits.TOGETHER_DAYS:
+                yield cluster
+                cluster = []
+            cluster.append(event)
+        yield cluster

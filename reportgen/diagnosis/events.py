@@ -1,0 +1,247 @@
+"""Events: the falls of the units and of the plant, each with what the table of causes makes of it and what it cost."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date
+
+import numpy as np
+
+from reportgen.diagnosis import limits
+from reportgen.diagnosis.causes import Cause, Origin
+from reportgen.diagnosis.components.steps import Fall
+from reportgen.diagnosis.falls import is_shunted, last_repair, plant_falls, plant_level, unit_falls
+from reportgen.diagnosis.judgement import Explanation, Judgement
+from reportgen.diagnosis.losses import Loss, Parts, Signature
+from reportgen.diagnosis.observed import Observed
+from reportgen.performance.ledger.history import RATIOS, History
+from reportgen.project.period import Period
+from reportgen.stats.arrays import known, nan_mean
+from reportgen.stats.inference.estimate import Estimate, typical
+from reportgen.stats.inference.mean_test import MeanTest, mean_test
+
+REPAIR_LOGGED = "repair_logged"  # as evidence
+
+
+@dataclass(frozen=True)
+class Event:
+    """`scope` is "plant" or a unit's id. `size` is in points; `current` and `voltage` are changes in percent of its own.
+
+    `end` is the day of recovery, or None while the event is open. Losses are negative: `lost_kw` at standard test
+    conditions, `lost_kwh` and `lost_money` in the period, and `lost_kwh_in_all` since the start. The fields from `cause`
+    to `causes_left` are those of an `Explanation`.
+    """
+
+    scope: str
+    start: date
+    end: date | None
+    size: float
+    size_uncertainty: float  # 95%
+    gradual: bool
+    provisional: bool  # the record has not shown this season in another year
+    signature: Signature | None
+    current: float | None
+    voltage: float | None
+    cause: Cause | None
+    count: int | None
+    origin: Origin
+    evidence: tuple[str, ...]
+    causes_left: tuple[str, ...]
+    lost_kw: float
+    lost_kwh: float
+    lost_kwh_in_all: float
+    lost_money: float | None
+    tests: tuple[MeanTest, ...]  # of the change, for an event of the plant
+    unit: int | None = field(metadata={"json": False})
+    fall: Fall = field(metadata={"json": False})
+    loss: Loss = field(metadata={"json": False})  # as it was judged: with the other units that fell in the same week
+
+    @property
+    def rows(self) -> slice:
+        """Its days, as rows of the ledger."""
+        return self.fall.rows
+
+    @property
+    def share(self) -> float:
+        """`size`, in percent of the level before."""
+        return self.fall.share
+
+    def open_on(self, day: date) -> bool:
+        """Whether it had begun by a `day`, and had not recovered."""
+        return self.start <= day and (self.end is None or self.end > day)
+
+
+def events_of(seen: Observed, period: Period) -> list[Event]:
+    """Find and judge the falls of the whole record, the earliest first.
+
+    Parameters
+    ----------
+    seen : the record.
+    period : the days of the report, for which the costs are given.
+    """
+    of_units = _unit_events(seen, period)
+    events = list(of_units)
+    for fall in plant_falls(seen.history, plant_level(seen, [event.fall for event in of_units])):
+        units = np.flatnonzero(seen.history.speak_for_plant)
+        voltage = seen.change("voltage", units, "sensor", fall.before, fall.after)
+        loss = replace(_unit_loss(seen, fall), units=units, against="sensor", reference=fall.level, voltage=voltage)
+        if len(units) == 1:
+            loss = replace(loss, parts_gone=_parts_gone(events, fall))
+        if not seen.history.is_dc:
+            loss = replace(loss, reference=typical(seen.level("power", units, "sensor", fall.before)).value)
+        events.append(_event(seen.history, period, fall, loss, loss, Judgement(loss, seen).explanation))
+    return sorted(events, key=lambda event: event.rows.start)
+
+
+def in_period(events: Sequence[Event], period: Period) -> tuple[Event, ...]:
+    """Those of some `events` that began in a `period` or are open at its end."""
+    return tuple(event for event in events if event.start >= period.first or event.end is None)
+
+
+def recovered_in(events: Sequence[Event], rows: slice) -> tuple[Event, ...]:
+    """Those of some `events` whose recovery became known on some `rows`. One in a month's last days shows only in the next."""
+    return tuple(event for event in events if event.end and rows.start <= event.fall.end_known)
+
+
+def _unit_events(seen: Observed, period: Period) -> list[Event]:
+    """Falls that only lead into a season of shade are none, nor are a shunted unit's dips in dull weather."""
+    found, by_unit = unit_falls(seen.history), defaultdict[int, list[Event]](list)
+    losses = {id(fall): _unit_loss(seen, fall) for fall in found}
+    seen = replace(seen, open_falls=tuple(loss for loss in losses.values() if not loss.recovered))
+    for falls in _that_fell_together(seen.history, found):
+        own = [replace(losses[id(fall)], parts_gone=_parts_gone(by_unit[fall.series], fall)) for fall in falls]
+        loss = own[0] if len(own) == 1 else _joint_loss(seen, own)
+        explanation = Judgement(loss, seen).explanation
+        if explanation.origin != "shade":
+            for fall, its_own in zip(falls, own, strict=True):
+                by_unit[fall.series].append(_event(seen.history, period, fall, its_own, loss, explanation))
+    events = [event for own in by_unit.values() for event in own]
+    of_shunted = [event for event in events if _was_shunted(seen, event)]
+    dips = {id(event) for event in of_shunted if not _is_a_new_fault(event, of_shunted)}
+    return [event for event in events if id(event) not in dips]
+
+
+def _that_fell_together(history: History, falls: Sequence[Fall]) -> Iterator[list[Fall]]:
+    """Each fall by itself, the earliest first; or with the others, if half of a group of units fell in the same week."""
+    left = sorted(falls, key=lambda fall: fall.rows.start)
+    while left:
+        first = left[0]
+        week = [fall for fall in left if fall.rows.start - first.rows.start <= limits.TOGETHER_DAYS]
+        together = [first]
+        for grouping in history.groupings if len(week) >= limits.LEAST_GROUP else ():
+            group = (grouping.of_unit == grouping.of_unit[first.series]) & (grouping.of_unit >= 0)
+            fallen = list({fall.series: fall for fall in reversed(week) if group[fall.series]}.values())[::-1]
+            if len(fallen) >= max(limits.LEAST_GROUP, limits.TOGETHER_SHARE * group.sum(), len(together) + 1):
+                together = fallen
+        yield together
+        taken = set(map(id, together))
+        left = [fall for fall in left if id(fall) not in taken]
+
+
+def _unit_loss(seen: Observed, fall: Fall) -> Loss:
+    units, voltage = np.array([fall.series]), 100 + seen.history.held_deviation.voltage[:, fall.series]
+    return Loss(
+        units=units,
+        against="peers",
+        onset="gradual" if fall.gradual else "sudden",
+        rows=fall.rows,
+        before=fall.before,
+        after=fall.after,
+        recovered=fall.recovered,
+        reference=float(nan_mean(seen.level("power", units, "peers", fall.before))),
+        power=Estimate(100 * fall.step.value / fall.level, 100 * fall.step.error / fall.level),
+        voltage=typical(voltage[fall.after]).against(typical(voltage[fall.before])),
+    )
+
+
+def _joint_loss(seen: Observed, own: Sequence[Loss]) -> Loss:
+    """The mean of some units' losses, on the days of the one that lasted neither longest nor least."""
+    middle, units = (
+        sorted(own, key=lambda loss: loss.rows.stop)[len(own) // 2],
+        np.sort([loss.units[0] for loss in own]),
+    )
+
+    def mean(sizes: Sequence[Estimate]) -> Estimate:
+        value, variance = nan_mean(np.array([(size.value, size.error**2) for size in sizes]).T)
+        return Estimate(float(value), float(np.sqrt(variance / len(sizes))))
+
+    return replace(
+        middle,
+        units=units,
+        onset="gradual" if 2 * sum(loss.onset == "gradual" for loss in own) > len(own) else "sudden",
+        reference=float(nan_mean(seen.level("power", units, "peers", middle.before))),
+        power=mean([loss.power for loss in own]),
+        voltage=mean([loss.voltage for loss in own]),
+    )
+
+
+def _parts_gone(earlier: Sequence[Event], fall: Fall) -> Parts:
+    """By those of a unit's `earlier` events that are still open when it falls again."""
+    lasting = [event for event in earlier if event.rows.stop > fall.rows.start]
+    return Parts(
+        *(sum(e.count or 0 for e in lasting if e.cause == cause) for cause in ("open_string", "missing_module"))
+    )
+
+
+def _was_shunted(seen: Observed, event: Event) -> bool:
+    """Weak light is judged by the month, so this looks at the three before the fall."""
+    before = slice(max(event.rows.start - 3 * limits.USUAL_DAYS, 0), event.rows.start)
+    return bool(is_shunted(seen, before, np.array([event.unit]))[0])
+
+
+def _is_a_new_fault(event: Event, of_shunted: Sequence[Event]) -> bool:
+    """A shunted unit dips in dull weather, and so do its like. A new fault has a sign of its own, lasts, and comes alone."""
+    others = (other for other in of_shunted if other.unit != event.unit)
+    is_alone = all(abs(other.rows.start - event.rows.start) > limits.TOGETHER_DAYS for other in others)
+    lasted = event.rows.stop - event.rows.start >= limits.DULL_SPELL
+    return event.origin in ("wiring", "instrument") and lasted and is_alone
+
+
+def _event(history: History, period: Period, fall: Fall, own: Loss, judged: Loss, explanation: Explanation) -> Event:
+    """`own` is the loss of this one unit, or of the plant. `judged` is the loss that the `explanation` is of."""
+    project, days, ledger = history.project, history.days, history.ledger.units
+    unit = fall.series if own.against == "peers" else None
+    members = slice(None) if unit is None else slice(unit, unit + 1)
+    # A point of the level is a hundredth of the expected power, which for AC data is the nameplate's.
+    rating = history.expected_kw[members] if history.is_dc else project.capacity[members] / 1000
+    possible = ledger.energy_possible[:, members] @ (rating / project.capacity[members])
+    by_day = fall.sizes(slice(0, len(days))) / 100 * possible
+    lost, tariff = float(by_day[period.rows(days)].sum()), project.site.tariff
+    first_valid = int(history.plant.valid.argmax())
+    if explanation.count and fall.eased:  # some of the parts have been mended
+        explanation = replace(explanation, count=max(round(explanation.count * fall.size / fall.step.value), 1))
+    if last_repair(history, fall) is not None:
+        explanation = replace(explanation, evidence=(*explanation.evidence, REPAIR_LOGGED))
+    return Event(
+        scope="plant" if unit is None else history.ids[unit],
+        start=days[fall.rows.start].item(),
+        end=days[fall.rows.stop].item() if fall.recovered else None,
+        size=fall.size,
+        size_uncertainty=1.96 * fall.step.error,
+        gradual=fall.gradual,
+        provisional=unit is None and max(fall.rows.start - first_valid, len(days) - fall.rows.start) < limits.YEAR,
+        signature=own.signature,
+        current=known(own.current.value),
+        voltage=known(own.voltage.value),
+        **vars(explanation),
+        lost_kw=fall.size / 100 * float(rating.sum()),
+        lost_kwh=lost,
+        lost_kwh_in_all=float(by_day.sum()),
+        lost_money=lost * tariff if tariff else None,
+        tests=_shift_tests(history, fall.before, fall.after) if unit is None else (),
+        unit=unit,
+        fall=fall,
+        loss=judged,
+    )
+
+
+def _shift_tests(history: History, before: slice, after: slice) -> tuple[MeanTest, ...]:
+    """Paired tests of each unit's change between two spans of days. For a lone unit, of its days after."""
+    first, second = (history.sums[rows].total(axis=0) for rows in (before, after))
+    monitored, both = history.project.monitored, first.valid & second.valid
+    sample = both & monitored if (both & monitored).sum() > 1 else both
+    if sample.sum() < 2:
+        first, second, sample = history.plant[before].total(), history.plant[after], history.plant.valid[after]
+    names = RATIOS if history.is_dc else RATIOS[:1]
+    tests = (mean_test(name, (getattr(second, name) - getattr(first, name))[sample], 0) for name in names)
+    return tuple(filter(None, tests))

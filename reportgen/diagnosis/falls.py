@@ -1,0 +1,145 @@
+"""Where to look for falls: in each unit against its peers, and in the plant against its own past."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from reportgen.diagnosis import limits
+from reportgen.diagnosis.all_weather import is_one_technology
+from reportgen.diagnosis.baselines import baseline_for
+from reportgen.diagnosis.components.steps import Accepted, Fall, change_in_own_record, falls_in, with_true_end
+from reportgen.diagnosis.corrected import Corrected
+from reportgen.diagnosis.observed import Observed
+from reportgen.diagnosis.signs.sign import shows
+from reportgen.performance.ledger.history import History
+from reportgen.project.period import Period
+from reportgen.stats.arrays import Floats, Ints, Mask, nan_median, nan_quantile
+from reportgen.stats.changes.limits import GROSS, SETTLED
+from reportgen.stats.changes.steps import Sensitivity
+
+
+def unit_falls(history: Corrected) -> list[Fall]:
+    """Each unit's falls against its peers in a `history`, in percent of the peers' level.
+
+    Peers move too, so both the fall and its end are checked on the unit's own record.
+    """
+    project, level = history.project, 100 + history.held_deviation.power
+    swing = limits.UNIT_SWING if is_one_technology(project) else limits.PLANT_SWING
+    sensitivity = Sensitivity(project.settings.alarm.least_unit_step, swing, limits.UNIT_FALSE_RATE)
+    found = []
+    for fall in _falls(history, level, sensitivity, history.ids):
+        own = history.unit_ratios["pr_pmp"][:, fall.series]
+        if _fell_itself(history, fall, own):
+            found.append(_ended_by_repair(history, with_true_end(fall, own, level[:, fall.series]), level))
+    return found
+
+
+def plant_falls(history: History, level: Floats) -> list[Fall]:
+    """The falls of the plant's [day] `level`, from `plant_level`, in points. The `history` gives the settings and the log."""
+    if history.mismatched.all():
+        return []
+    found = []
+    for fall in _falls(history, level[:, None], plant_sensitivity(history), [None]):
+        # No peers cancel the weather of a record's first days, so the plant must have had a level to fall from.
+        if fall.size <= -GROSS or (~np.isnan(level[: fall.rows.start])).sum() >= SETTLED:
+            found.append(_ended_by_repair(history, fall, level[:, None]))
+    return found
+
+
+def plant_level(seen: Observed, of_units: Sequence[Fall]) -> Floats:
+    """The plant's level, with what single units lost put back, so that no loss counts twice.
+
+    Steady ageing is taken out too: against it a passing dip would never be made good.
+
+    Parameters
+    ----------
+    seen : the record.
+    of_units : the units' own falls.
+
+    Returns
+    -------
+    [day], in percent of the expected level, or of the nameplate for AC data.
+    """
+    history = seen.history
+    project, level, deviation = history.project, history.steady_level.copy(), history.held_deviation.power
+    lost = {fall.series: np.zeros(len(level)) for fall in of_units}
+    for fall in sorted(of_units, key=lambda fall: -fall.rows.start):  # a unit's earlier fall covers its later ones
+        shown = slice(fall.rows.start, fall.peers_fell or fall.rows.stop)
+        lost[fall.series][fall.rows] = fall.size
+        lost[fall.series][shown] = np.nan_to_num(100 + deviation[shown, fall.series] - fall.level, nan=fall.size)
+    for unit in np.flatnonzero(is_shunted(seen, slice(-limits.YEAR, None))).tolist():
+        days = np.flatnonzero(history.sums.valid[:, unit] & ~np.isnan(deviation[:, unit]))
+        if len(days):
+            lost[unit] = np.interp(np.arange(len(level)), days, deviation[days, unit])
+    of_plant = sum(points / 100 * project.capacity[unit] for unit, points in lost.items()) / project.capacity.sum()
+    level /= np.maximum(1 + of_plant, limits.LEAST_LEFT)
+    holds_a_level = any(baseline.last for baseline in project.settings.baseline)
+    if len(level) < 3 * limits.YEAR or holds_a_level:  # with fewer years, one step would pass for ageing
+        return level
+    # By two-month blocks, of which those that span a fall are the lowest.
+    yearly, block = level[limits.YEAR :] - level[: -limits.YEAR], 2 * limits.USUAL_DAYS
+    blocks = nan_median(yearly[: len(yearly) // block * block].reshape(-1, block))
+    ageing = min(float(np.nan_to_num(nan_quantile(blocks, 2 / 3))), 0)
+    return level - ageing * (np.arange(len(level)) - len(level)) / limits.YEAR
+
+
+def plant_sensitivity(history: History) -> Sensitivity:
+    """What the step finder is asked about the plant of a `history`.
+
+    Irradiance from a satellite, or modelled from the horizontal, errs for weeks on end by up to twice its uncertainty.
+    """
+    settings = history.project.settings
+    transposition = settings.uncertainty.transposition if settings.irradiance_quantity == "ghi" else 0.0
+    satellite = settings.uncertainty.satellite if settings.satellite_irradiance else 0.0
+    least = max(settings.alarm.least_plant_step, 2 * float(np.hypot(transposition, satellite)))
+    return Sensitivity(least, limits.PLANT_SWING, limits.PLANT_FALSE_RATE)
+
+
+def is_shunted(seen: Observed, rows: slice, units: Ints | slice = slice(None)) -> Mask:
+    """[unit]: on some `rows` of the record `seen`, each of the `units` was below its peers, and further so in weak light.
+
+    A shunted unit's loss follows the weather, so it shows nothing of the plant or of the dirt.
+    """
+    weak_light = nan_median(seen.all_weather.weak_light[rows, units].T)
+    is_low = nan_median(seen.history.deviation.power[rows, units].T) < -limits.LEAST_SHORTFALL
+    return is_low & (weak_light < -limits.SHADE) & is_one_technology(seen.history.project)
+
+
+def last_repair(history: History, fall: Fall) -> int | None:
+    """The row of the last repair of its unit that the `history`'s log has while a `fall` lasted."""
+    project, first = history.project, history.days[0].item()
+    entries = project.logged("repair", history.days[-1].item())
+    rows = [(entry.date - first).days for entry in entries if project.members(entry)[fall.series]]
+    return max((row for row in rows if fall.rows.start < row <= fall.rows.stop + limits.TOGETHER_DAYS), default=None)
+
+
+def _falls(history: History, levels: Floats, sensitivity: Sensitivity, ids: Sequence[str | None]) -> list[Fall]:
+    """`ids` names the unit in each column of the [day, series] `levels`, or is None for the plant."""
+    project, days, baselines = history.project, history.days, {}
+    for series, name in enumerate(ids if project.settings.baseline else ()):
+        if baseline := baseline_for(project, name, days[-1].item()):
+            rows = Period(baseline.first, baseline.last or baseline.first).rows(days)
+            baselines[series] = Accepted(rows, hold=baseline.last is not None)
+    return list(falls_in(days, levels, sensitivity, project.settings.alarm.window, baselines))
+
+
+def _fell_itself(history: History, fall: Fall, own: Floats) -> bool:
+    """Whether the unit's `own` [day] level against the sensor bears out half of its fall against its peers.
+
+    Among many peers of its own kind, the median holds still, so only clear evidence overrules them.
+    """
+    change, alike = change_in_own_record(own, fall.before, fall.after), is_one_technology(history.project)
+    if np.isnan(change.value):  # without the weather, unlike modules cannot be corrected for their heat either
+        return alike or fall.size <= -limits.UNLIKE_PEERS
+    if alike and len(history.ids) >= limits.MANY_PEERS:
+        return shows(change, fall.share, 1 / 2).holds is not False
+    return change.value <= fall.share / 2
+
+
+def _ended_by_repair(history: History, fall: Fall, levels: Floats) -> Fall:
+    """An open fall ends with a logged repair, unless its [day, series] `levels` since then show that it goes on."""
+    repair = last_repair(history, fall)
+    if fall.recovered or repair is None or (~np.isnan(levels[repair:, fall.series])).sum() >= limits.SINCE_LOGGED:
+        return fall
+    return replace(fall, rows=slice(fall.rows.start, repair), recovered=True, end_known=repair)

@@ -1,0 +1,104 @@
+"""One loss put through the table of causes. A report's origin and a dossier's other causes are two views of the result."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from reportgen.diagnosis.causes import ALSO_TOLD, NO_DATA, SIGNS_OF_MODULES, TABLE, Cause, Origin, Row, State
+from reportgen.diagnosis.losses import Loss
+from reportgen.diagnosis.observed import Observed
+from reportgen.diagnosis.signs.sign import Measure, Sign
+
+NOT_THE_MODULES = ("wiring", "instrument", "soiling")  # the origins of a fall that is taken out of the modules' level
+OTHERS_RULED_OUT = "others_ruled_out"  # the evidence for the modules where no sign of their own holds
+
+
+@dataclass(frozen=True)
+class Finding:
+    """The state of one row of the table, with the code of its reason and the sign that decided it, if one did."""
+
+    row: Row
+    state: State
+    why: str
+    sign: Measure | None
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """What a report says of a loss.
+
+    Attributes
+    ----------
+    cause : the likely fault. With an unknown origin, it is only one that the data points to.
+    count : of the strings, modules or diodes.
+    evidence : the names of the signs that hold.
+    causes_left : for an unknown origin, the rows that are not ruled out, in the order in which to test them.
+    """
+
+    origin: Origin
+    cause: Cause | None
+    evidence: tuple[str, ...]
+    count: int | None = None
+    causes_left: tuple[str, ...] = ()
+
+
+class Judgement:
+    """A `loss`, judged on the record as it is `seen`. A sign is measured when a rule first asks for it, and only then."""
+
+    def __init__(self, loss: Loss, seen: Observed) -> None:
+        self.loss, self._seen = loss, seen
+        self._signs: dict[Measure, Sign] = {}
+
+    def sign(self, measure: Measure) -> Sign:
+        """The answer of one sign, whose function is `measure`."""
+        if measure not in self._signs:
+            self._signs[measure] = measure(self.loss, self._seen)
+        return self._signs[measure]
+
+    @cached_property
+    def findings(self) -> dict[str, Finding]:
+        """Every row's, by its name."""
+        return {row.name: self.finding(row.name) for row in TABLE}
+
+    @cached_property
+    def explanation(self) -> Explanation:
+        """The first cause that is shown; or else the modules, if nothing points elsewhere; or else unknown."""
+        for finding in (self.finding(row.name) for row in TABLE if row.origin != "unknown"):
+            if finding.state == "shown" and finding.sign:
+                row = finding.row
+                return Explanation(
+                    row.origin, row.cause, (finding.sign.__name__,), self._count(row.cause, finding.sign)
+                )
+
+        left = [finding for finding in self.findings.values() if finding.state != "ruled_out"]
+        suggested = [finding for finding in left if finding.state == "suggested"]
+        own = [each for each in SIGNS_OF_MODULES if self.sign(each.sign).holds]
+        told = [*(each.sign for each in own), *(sign for sign in ALSO_TOLD if self.sign(sign).holds)]
+        in_question = {finding.row.name for finding in left if finding.why != NO_DATA}
+        decisive = next((each for each in own if in_question.isdisjoint(each.look_alikes)), None)
+        if decisive and not suggested:
+            return Explanation("modules", decisive.cause, _names(told), self._count(decisive.cause, decisive.sign))
+        if not left:
+            return Explanation("modules", None, (*_names(told), OTHERS_RULED_OUT))
+        left.sort(key=lambda finding: (finding.state != "suggested", finding.why == NO_DATA, finding.row.effort))
+        return Explanation(
+            origin="unknown",
+            cause=left[0].row.cause if suggested else None,
+            evidence=_names([*(finding.sign for finding in suggested if finding.sign), *told]),
+            causes_left=tuple(finding.row.name for finding in left),
+        )
+
+    def finding(self, name: str) -> Finding:
+        """That of the row with a `name`."""
+        row = next(row for row in TABLE if row.name == name)
+        for rule in row.rules:
+            if self.sign(rule.sign).holds is rule.answer:
+                return Finding(row, rule.state, rule.why, rule.sign)
+        return Finding(row, "possible", row.otherwise, None)
+
+    def _count(self, cause: Cause | None, sign: Measure) -> int | None:
+        return round(self.sign(sign).figure) if cause in ("open_string", "missing_module", "bypass_diode") else None
+
+
+def _names(signs: Sequence[Measure]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(sign.__name__ for sign in signs))

@@ -1,1 +1,0 @@
-"""Loss episodes of the plant and its units, and their likely causes."""

@@ -1,0 +1,166 @@
+"""Signs in the current and the voltage: where a loss lies, and whether it is a whole number of parts."""
+
+import numpy as np
+
+from reportgen.diagnosis import limits
+from reportgen.diagnosis.all_weather import is_one_technology
+from reportgen.diagnosis.instruments.current_sensors import gain_scatter
+from reportgen.diagnosis.losses import Loss
+from reportgen.diagnosis.observed import Observed
+from reportgen.diagnosis.signs.sign import CANNOT_TELL, Measure, Sign, shows
+from reportgen.stats.arrays import Floats, nan_median
+from reportgen.stats.inference.estimate import Estimate, typical
+
+_PART_SPREAD = 0.015  # the standard deviation among a unit's strings, or among its modules, as a share of one
+_COUNTABLE = 1 / 8  # of a part: with a larger error, most arbitrary sizes would fit some whole number of parts
+_DIODES = 3  # in a module
+_HELD_BACK = 3.0  # percent of Vmp: an inverter sheds power by raising the voltage by more than this
+
+
+def in_current(loss: Loss, seen: Observed) -> Sign:
+    """The current accounts for the loss. The figure is its change, in percent."""
+    return shows(loss.current, loss.size, limits.MOSTLY)
+
+
+def in_voltage(loss: Loss, seen: Observed) -> Sign:
+    """The voltage accounts for the loss. The figure is its change, in percent."""
+    return shows(loss.voltage, loss.size, limits.MOSTLY)
+
+
+def voltage_is_down(loss: Loss, seen: Observed) -> Sign:
+    """So much of the loss is in the voltage that the current does not account for it. The figure is in percent."""
+    return shows(loss.voltage, loss.size, 1 - limits.MOSTLY)
+
+
+def voltage_is_raised(loss: Loss, seen: Observed) -> Sign:
+    """The units work above their best voltage, as under a limit. The figure is the rise, in percent."""
+    rise = loss.voltage.value
+    if loss.against == "sensor" and loss.onset == "undated":
+        rise = typical(seen.level("voltage", loss.units, "sensor", loss.after)).value - 100
+    if np.isnan(rise) or (rise > _HELD_BACK and np.isnan(loss.size)):
+        return CANNOT_TELL
+    return Sign(rise > _HELD_BACK, rise)
+
+
+def isc_is_sound(loss: Loss, seen: Observed) -> Sign:
+    """IV sweeps put the loss in Voc and the fill factor. Dirt and shade take Isc.
+
+    The swept units speak for the others. An undated loss is measured against the other swept units, or without any
+    against its own first year. The figure is the change in Voc × fill factor, in percent.
+    """
+    if not seen.history.has_sweeps:
+        return CANNOT_TELL
+    level: Floats = seen.history.sweeps["pr_voc"] * seen.history.sweeps["pr_ff"]
+    reference = typical(nan_median(np.delete(level[loss.after], loss.units, axis=1)))
+    if loss.onset != "undated" or np.isnan(reference.value):
+        reference = typical(nan_median(level[loss.before, loss.units]))
+    return shows(typical(nan_median(level[loss.after, loss.units])).against(reference), loss.size, limits.MOSTLY)
+
+
+def whole_strings(loss: Loss, seen: Observed) -> Sign:
+    """One unit fell at once, in current, by whole strings. The figure is their number."""
+    if loss.onset != "sudden" or len(loss.units) > 1:
+        return CANNOT_TELL
+    if not loss.may_be_current:
+        return Sign(False)
+    strings = seen.units_of(loss)[0].strings - loss.parts_gone.strings
+    return _whole_parts(_current_or_power(loss), strings)
+
+
+def whole_modules(loss: Loss, seen: Observed) -> Sign:
+    """One unit fell at once, in voltage, by whole modules. The figure is their number."""
+    return _voltage_parts(loss, seen, 1)
+
+
+def thirds_of_a_module(loss: Loss, seen: Observed) -> Sign:
+    """One unit fell at once, in voltage, by thirds of a module, as shorted bypass diodes make it. The figure counts them."""
+    return _voltage_parts(loss, seen, _DIODES)
+
+
+def under_one_string(loss: Loss, seen: Observed) -> Sign:
+    """The loss is clearly less than any of its units would lose with one string. The figure is in strings."""
+    string, size = 100 / max(unit.strings for unit in seen.units_of(loss)), _with_gain_error(loss.power, loss, seen)
+    if np.isnan(loss.size):
+        return CANNOT_TELL
+    return Sign(-size.value + limits.SURE * size.widened(_PART_SPREAD * string).error < string, -size.value / string)
+
+
+def strings_may_have_opened(loss: Loss, seen: Observed) -> Sign:
+    """Much of an undated loss came as single units' falls that may be whole strings. The figure is that part, in percent."""
+    return _made_of_falls(loss, seen, whole_strings)
+
+
+def modules_may_be_missing(loss: Loss, seen: Observed) -> Sign:
+    """The same, for falls that may be whole modules."""
+    return _made_of_falls(loss, seen, whole_modules)
+
+
+def miscounted_parts(loss: Loss, seen: Observed) -> tuple[int, str] | None:
+    """By how many strings or modules some units have differed from their peers, from their first days until now.
+
+    Parameters
+    ----------
+    loss : an undated one, against the peers. It may be a gain.
+    seen : the record.
+
+    Returns
+    -------
+    The parts that they have beyond the equipment table's, and "string" or "module"; None if it is no whole number.
+    """
+    counts = {(unit.strings, unit.modules_per_string) for unit in seen.units_of(loss)}
+    if len(counts) > 1 or loss.signature == "both":
+        return None
+    (strings, modules), in_strings = counts.pop(), loss.may_be_current
+    season = 0 if is_one_technology(seen.history.project) else limits.PLANT_SWING
+    sizes = seen.at_first(loss), seen.distance(loss, slice(loss.rows.stop)), seen.distance(loss, loss.rows)
+    found = [
+        _whole_parts(_with_gain_error(size, loss, seen).widened(season), strings if in_strings else modules)
+        for size in sizes
+    ]
+    parts = {
+        int(np.sign(size.value)) * round(sign.figure) if sign.holds else 0
+        for size, sign in zip(sizes, found, strict=True)
+    }
+    return (parts.pop(), "string" if in_strings else "module") if len(parts) == 1 and 0 not in parts else None
+
+
+def _made_of_falls(loss: Loss, seen: Observed, whole_parts: Measure) -> Sign:
+    if loss.onset != "undated":
+        return CANNOT_TELL
+    own = (fall for fall in seen.open_falls if len(fall.units) == 1 and fall.units[0] in loss.units)
+    may_be = (fall for fall in own if fall.onset == "sudden" and whole_parts(fall, seen).holds is not False)
+    lost = sum(fall.power.value for fall in may_be) / len(loss.units)
+    return shows(Estimate(lost, 0), loss.size, 1 - limits.MOSTLY)
+
+
+def _current_or_power(loss: Loss) -> Estimate:
+    return loss.power if loss.signature is None else loss.current
+
+
+def _with_gain_error(size: Estimate, loss: Loss, seen: Observed) -> Estimate:
+    """A fall is measured against the unit's own past, which cancels its sensor's gain. An undated loss is not."""
+    if loss.onset != "undated":
+        return size
+    return size.widened(gain_scatter(seen.history.project) * (1 + size.value / 100) / len(loss.units) ** 0.5)
+
+
+def _voltage_parts(loss: Loss, seen: Observed, to_a_module: int) -> Sign:
+    if loss.onset != "sudden" or len(loss.units) > 1 or loss.signature is None:
+        return CANNOT_TELL
+    if loss.signature != "voltage":
+        return Sign(False)
+    modules = seen.units_of(loss)[0].modules_per_string - loss.parts_gone.modules
+    return _whole_parts(loss.voltage, to_a_module * modules)
+
+
+def _whole_parts(change: Estimate, parts: int) -> Sign:
+    """Whether a `change`, in percent, is a whole number of so many like `parts`, and not all of them."""
+    count = abs(change.value) * parts / 100
+    nearest = max(round(np.nan_to_num(count)), 1)
+    if change.value < 0:
+        nearest = min(nearest, parts - 1)
+    error = float(np.hypot(change.error * parts / 100, _PART_SPREAD * nearest**0.5))
+    if nearest < 1 or abs(count - nearest) > limits.SURE * error:
+        return Sign(False, count)
+    fits = abs(count - nearest) <= 1.96 * error  # as 95% of true counts do
+    return Sign(True if fits and error <= _COUNTABLE else None, count)

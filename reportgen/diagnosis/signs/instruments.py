@@ -1,0 +1,162 @@
+"""Signs in the instruments: whether a second one bears a loss out, and what was being logged while it lay."""
+
+import numpy as np
+
+from reportgen.diagnosis import limits
+from reportgen.diagnosis.all_weather import usual_efficiency
+from reportgen.diagnosis.instruments.channels import channel_name
+from reportgen.diagnosis.losses import Loss
+from reportgen.diagnosis.observed import Observed
+from reportgen.diagnosis.signs.sign import CANNOT_TELL, Sign, shows
+from reportgen.ingest.series.columns import Channel
+from reportgen.project.filters import Filter
+from reportgen.stats.arrays import Floats, nan_mean
+from reportgen.stats.inference.estimate import Estimate, typical
+
+_COVERED = 0.9  # of the days that count, on which a channel or a filter must have worked
+# Standard errors, in percent, that more days do not reduce.
+_SKY_WANDERS = 1.5  # the air's own clearness, from one month's median to the next
+_EFFICIENCY_WANDERS = 0.4  # an inverter's AC over DC, with its load and the heat
+_AGAINST_OTHER_INVERTERS = 0.15  # the same against the other inverters, which share both
+
+
+def sensor_rose_against_clear_sky(loss: Loss, seen: Observed) -> Sign:
+    """The whole plant's current fell, and the irradiance rose against the clear sky by as much. The figure is in percent."""
+    if loss.against != "sensor" or loss.onset == "undated" or not loss.may_be_current:
+        return CANNOT_TELL
+    return shows(sky_change(seen.history.clearness, loss.before, loss.after), -loss.size)
+
+
+def sky_change(clearness: Floats, before: slice, after: slice) -> Estimate:
+    """By how many percent the [day] `clearness`, the irradiance over the clear sky's, changed from `before` to `after`."""
+    return typical(clearness[after]).against(typical(clearness[before])).widened(_SKY_WANDERS)
+
+
+def sensor_drifts_high(loss: Loss, seen: Observed) -> Sign:
+    """An irradiance sensor reads ever higher, and No if those that drift read ever lower. The figure is in percent a year."""
+    rates = [
+        max((rate.rate for rate in (drift.against_clear_sky, drift.against_peers) if rate), key=abs, default=0)
+        for drift in seen.drifts
+        if drift.drifting
+    ]
+    return Sign(max(rates) > 0, max(rates)) if rates else CANNOT_TELL
+
+
+def sensor_is_steady(loss: Loss, seen: Observed) -> Sign:
+    """The record is long enough to show a drift of the irradiance sensors. At a sudden fall, the sky also shows no step."""
+    if loss.onset == "sudden" and loss.against == "sensor" and sensor_rose_against_clear_sky(loss, seen).holds is None:
+        return CANNOT_TELL
+    return Sign(True) if any(drift.against_clear_sky or drift.against_peers for drift in seen.drifts) else CANNOT_TELL
+
+
+def came_with_a_new_sensor(loss: Loss, seen: Observed) -> Sign:
+    """Much of an undated loss came with a logged change of irradiance sensor. The figure is that step, in percent."""
+    step = Estimate(float(seen.swapped[loss.units].mean()), 0)
+    return shows(step, -loss.size, 1 - limits.MOSTLY) if loss.onset == "undated" else CANNOT_TELL
+
+
+def ac_power_unchanged(loss: Loss, seen: Observed) -> Sign:
+    """The inverters' AC power did not fall with the DC readings, so they seem to have gained in efficiency.
+
+    The figure is the rise of AC over DC, in percent. A loss that was there from the first day makes no rise either way.
+    """
+    project = seen.history.project
+    if project.monitored[loss.units].all():
+        return CANNOT_TELL
+    units = loss.units[~project.monitored[loss.units]]
+    inverters = {project.units[unit].inverter for unit in units.tolist()} - {None}
+    fed = np.array([unit.inverter in inverters for unit in project.units])
+    fed[units] = True
+
+    before, after = (typical(nan_mean(seen.all_weather.efficiency[rows, units])) for rows in (loss.before, loss.after))
+    gain = after.against(before).widened(_AGAINST_OTHER_INVERTERS)
+    if 2 * project.capacity[fed].sum() >= project.capacity.sum():  # the median inverter may then be one of theirs
+        usual = usual_efficiency(seen.history.ledger.meters)
+        of_plant = typical(usual[loss.after]).against(typical(usual[loss.before]))
+        gain = (of_plant if of_plant.value > gain.value else gain).widened(_EFFICIENCY_WANDERS)
+
+    fell = loss.size
+    if loss.onset == "undated":
+        fell = seen.change("power", loss.units, loss.against, loss.before, loss.after).value
+        fell = fell if fell <= (1 - limits.MOSTLY) * loss.size else np.nan
+    return shows(gain, -fell * float(project.capacity[units].sum() / project.capacity[fed].sum()))
+
+
+def works_at_its_peak(loss: Loss, seen: Observed) -> Sign:
+    """The voltage fell, the AC power bears that out, and the current did not rise, as it would below the best voltage.
+
+    The figure is the change in current, in percent.
+    """
+    if np.isnan(loss.current.value) or ac_power_unchanged(loss, seen).holds is not False:
+        return CANNOT_TELL
+    return Sign(loss.voltage.value < 0 and loss.current.value <= limits.SURE * loss.current.error, loss.current.value)
+
+
+def soiling_is_measured(loss: Loss, seen: Observed) -> Sign:
+    """A soiling sensor has taken the dirt off the units' expected output, and No if it stands elsewhere.
+
+    One that also serves the peers cannot show that these units are no dirtier than those.
+    """
+    history = seen.history
+    if not history.ledger.setup.soiling_measured:
+        return CANNOT_TELL
+    stations = np.array([unit.station or "" for unit in history.project.units])
+    measuring = {channel.id for channel in history.ledger.setup.channels if channel.quantity == "soiling_ratio"}
+    return Sign(
+        loss.against == "sensor" or set(stations[loss.units]) <= measuring - set(np.delete(stations, loss.units))
+    )
+
+
+def thermometers_agree(loss: Loss, seen: Observed) -> Sign:
+    """A working module thermometer had another thermometer to be checked against. Without one on a module, none can tell."""
+    on_modules = len(_working("temp_module", loss, seen))
+    return Sign(on_modules + len(_working("temp_air", loss, seen)) > 1) if on_modules else CANNOT_TELL
+
+
+def clipping_is_filtered(loss: Loss, seen: Observed) -> Sign:
+    """The inverters' AC power was logged with a rating or a limit, so clipped readings are left out."""
+    return Sign(_checked(Filter.INVERTER, loss, seen))
+
+
+def limits_are_logged(loss: Loss, seen: Observed) -> Sign:
+    """Each inverter's limit was logged, so curtailed readings are left out."""
+    with_limit = {channel.id for channel in _working("ac_limit", loss, seen)}
+    is_logged = all(with_limit & {unit.id, unit.inverter} for unit in seen.units_of(loss))
+    return Sign(is_logged and _checked(Filter.INVERTER, loss, seen))
+
+
+def angles_are_logged(loss: Loss, seen: Observed) -> Sign:
+    """The trackers' angles were logged, so readings with a tracker off its setpoint are left out."""
+    return Sign(_checked(Filter.TRACKER_POSITION, loss, seen))
+
+
+def mount_is_fixed(loss: Loss, seen: Observed) -> Sign:
+    """The plant has no trackers."""
+    return Sign(seen.history.project.site.mount == "fixed")
+
+
+def one_string_each(loss: Loss, seen: Observed) -> Sign:
+    """Each unit is one string or one module, so an open circuit gives no reading at all."""
+    return Sign(all(unit.strings == 1 for unit in seen.units_of(loss)))
+
+
+def _checked(step: Filter, loss: Loss, seen: Observed) -> bool:
+    """Whether a filter had its inputs on the days that show the loss."""
+    units = seen.history.ledger.units
+    bits = units.checked[loss.after, loss.units][units.minutes[loss.after, loss.units] > 0]
+    return bool(len(bits) and ((bits >> step.value) & 1).mean() >= _COVERED)
+
+
+def _working(quantity: str, loss: Loss, seen: Observed) -> list[Channel]:
+    """The channels of a quantity that gave readings, and had no fault, on the days that show the loss."""
+    ledger, found = seen.history.ledger, []
+    days, counts = ledger.days[loss.after], seen.history.sums.valid[loss.after, loss.units].any(axis=1)
+    for place, channel in enumerate(ledger.setup.channels if counts.any() else ()):
+        if channel.quantity != quantity:
+            continue
+        works = ledger.channels.read[loss.after, place] > 0
+        for fault in (fault for fault in ledger.instruments.faults if fault.id == channel_name(channel)):
+            works &= (days < np.datetime64(fault.first)) | (days > np.datetime64(fault.last or days[-1]))
+        if works[counts].mean() >= _COVERED:
+            found.append(channel)
+    return found

@@ -1,0 +1,74 @@
+"""The table of causes as a dossier shows it: what else could explain a group's shortfall, which a maker will raise first."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from reportgen.diagnosis import limits
+from reportgen.diagnosis.causes import TABLE
+from reportgen.diagnosis.judgement import Finding, Judgement
+from reportgen.diagnosis.result import Diagnosis
+from reportgen.frozen.groups import Cap, OtherCause
+from reportgen.frozen.samples import Contrast, Sample
+from reportgen.stats.arrays import Mask
+
+REST_IS_SHORT_TOO = "rest_is_short_too"  # the reason of a cause that is ruled out only for the loss against the peers
+_STATE = {"ruled_out": "ruled_out", "possible": "not_checked", "suggested": "open", "shown": "open"}  # the worst last
+
+
+@dataclass(frozen=True)
+class GroupLosses:
+    """The losses that make up a group's shortfall. `own` is the one that the monthly report names."""
+
+    own: Judgement
+    shared: tuple[Judgement, ...] = ()
+
+    @property
+    def other_causes(self) -> tuple[OtherCause, ...]:
+        """A cause is ruled out for the shortfall only if it is ruled out for each of the losses."""
+        return tuple(_other_cause([each.findings[row.name] for each in (self.own, *self.shared)]) for row in TABLE)
+
+
+def losses_behind(diagnosis: Diagnosis, members: Mask, sample: Sample, contrast: Contrast | None) -> GroupLosses:
+    """Ask the diagnosis for the losses that put a group under its floor.
+
+    A group that stands apart from its peers has a loss of its own. What the peers lack too is a second loss, unless it
+    is within the instruments' uncertainty and a small part of the shortfall.
+
+    Parameters
+    ----------
+    diagnosis : of the whole record.
+    members : [unit], True for the group's.
+    sample : its monitoring, against the floor.
+    contrast : the same against the rest of the plant, if there is a rest.
+    """
+    present, shortfall = diagnosis.present, -sample.margin
+    members = members & diagnosis.own.speak_for_plant
+    against_sensor = present.of(np.flatnonzero(members), "sensor")
+    if shortfall > 0 and not against_sensor.loss.power.value <= -limits.BORNE_OUT * shortfall:
+        members = np.isin(np.arange(len(members)), sample.units)  # only its sample is short
+        against_sensor = present.of(sample.units, "sensor")
+    apart = present.apart(members)
+    if apart and contrast:
+        shared_with_rest = shortfall + contrast.difference
+        if shortfall <= 0 or shared_with_rest <= min((1 - limits.MOSTLY) * shortfall, sample.shared_points):
+            return GroupLosses(apart)
+    # The plant's level is freed of a sensor's lasting step, but the claim's is not.
+    steps = (e for e in diagnosis.events if e.unit is None and e.end is None and e.origin == "instrument")
+    losses = [*filter(None, [apart]), against_sensor, *(Judgement(event.loss, present.seen) for event in steps)]
+    return GroupLosses(losses[0], tuple(losses[1:]))
+
+
+def cap_of(causes: Sequence[OtherCause]) -> Cap | None:
+    """The most that the monitoring may give: "watch" with an open cause, and "lab_test" with an unchecked one."""
+    states = {cause.state for cause in causes}
+    if "open" in states:
+        return Cap("watch", "open_cause")
+    return Cap("lab_test", "unchecked_cause") if "not_checked" in states else None
+
+
+def _other_cause(findings: Sequence[Finding]) -> OtherCause:
+    worst = max(findings, key=lambda finding: list(_STATE).index(finding.state))
+    only_shared = worst.state == "possible" and findings[0].state == "ruled_out"
+    return OtherCause(worst.row.name, _STATE[worst.state], REST_IS_SHORT_TOO if only_shared else worst.why)

@@ -1,1 +1,0 @@
-"""Raw files as they were logged, before a project says what they hold: for `init` and `check`."""
