@@ -12,11 +12,11 @@ from reportgen.diagnosis.causes import Cause, Origin
 from reportgen.diagnosis.components.steps import Fall
 from reportgen.diagnosis.falls import is_shunted, last_repair, plant_falls, plant_level, unit_falls
 from reportgen.diagnosis.judgement import Explanation, Judgement
-from reportgen.diagnosis.losses import Loss, Parts, Signature
+from reportgen.diagnosis.losses import Loss, Onset, Parts, Signature, Yardstick
 from reportgen.diagnosis.observed import Observed
 from reportgen.performance.ledger.history import RATIOS, History
 from reportgen.project.period import Period
-from reportgen.stats.arrays import known, nan_mean
+from reportgen.stats.arrays import Ints, known, nan_mean
 from reportgen.stats.inference.estimate import Estimate, typical
 from reportgen.stats.inference.mean_test import MeanTest, mean_test
 
@@ -83,12 +83,12 @@ def events_of(seen: Observed, period: Period) -> list[Event]:
     events = list(of_units)
     for fall in plant_falls(seen.history, plant_level(seen, [event.fall for event in of_units])):
         units = np.flatnonzero(seen.history.speak_for_plant)
-        voltage = seen.change("voltage", units, "sensor", fall.before, fall.after)
-        loss = replace(_unit_loss(seen, fall), units=units, against="sensor", reference=fall.level, voltage=voltage)
+        power = Estimate(100 * fall.step.value / fall.level, 100 * fall.step.error / fall.level)
+        loss = _loss(
+            seen, fall, units, "sensor", power, seen.change("voltage", units, "sensor", fall.before, fall.after)
+        )
         if len(units) == 1:
             loss = replace(loss, parts_gone=_parts_gone(events, fall))
-        if not seen.history.is_dc:
-            loss = replace(loss, reference=typical(seen.level("power", units, "sensor", fall.before)).value)
         events.append(_event(seen.history, period, fall, loss, loss, Judgement(loss, seen).explanation))
     return sorted(events, key=lambda event: event.rows.start)
 
@@ -139,19 +139,20 @@ def _that_fell_together(history: History, falls: Sequence[Fall]) -> Iterator[lis
 
 
 def _unit_loss(seen: Observed, fall: Fall) -> Loss:
-    units, voltage = np.array([fall.series]), 100 + seen.history.held_deviation.voltage[:, fall.series]
-    return Loss(
-        units=units,
-        against="peers",
-        onset="gradual" if fall.gradual else "sudden",
-        rows=fall.rows,
-        before=fall.before,
-        after=fall.after,
-        recovered=fall.recovered,
-        reference=float(nan_mean(seen.level("power", units, "peers", fall.before))),
-        power=Estimate(100 * fall.step.value / fall.level, 100 * fall.step.error / fall.level),
-        voltage=typical(voltage[fall.after]).against(typical(voltage[fall.before])),
+    units, held = np.array([fall.series]), seen.history.held_deviation
+    power, voltage = (
+        typical(100 + level[fall.after, fall.series]).against(typical(100 + level[fall.before, fall.series]))
+        for level in (held.power, held.voltage)
     )
+    # The step finder's error is that of the whole record. The weeks around one fall may have been far quieter.
+    error = float(np.fmin(100 * fall.step.error / fall.level, 2 * power.error))
+    return _loss(seen, fall, units, "peers", Estimate(100 * fall.step.value / fall.level, error), voltage)
+
+
+def _loss(seen: Observed, fall: Fall, units: Ints, against: Yardstick, power: Estimate, voltage: Estimate) -> Loss:
+    reference = float(nan_mean(seen.level("power", units, against, fall.before)))
+    onset: Onset = "gradual" if fall.gradual else "sudden"
+    return Loss(units, against, onset, fall.rows, fall.before, fall.after, fall.recovered, reference, power, voltage)
 
 
 def _joint_loss(seen: Observed, own: Sequence[Loss]) -> Loss:

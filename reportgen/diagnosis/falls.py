@@ -125,15 +125,16 @@ def _falls(history: History, levels: Floats, sensitivity: Sensitivity, ids: Sequ
 
 
 def _fell_itself(history: History, fall: Fall, own: Floats) -> bool:
-    """Whether the unit's `own` [day] level against the sensor bears out half of its fall against its peers.
+    """Whether the unit's `own` [day] level against the sensor bears out its fall against its peers.
 
-    Among many peers of its own kind, the median holds still, so only clear evidence overrules them.
+    Among many peers of its own kind, the median holds still, so only clear evidence overrules them. Among few or
+    unlike peers, half of the fall must show.
     """
     change, alike = change_in_own_record(own, fall.before, fall.after), is_one_technology(history.project)
     if np.isnan(change.value):  # without the weather, unlike modules cannot be corrected for their heat either
         return alike or fall.size <= -limits.UNLIKE_PEERS
     if alike and len(history.ids) >= limits.MANY_PEERS:
-        return shows(change, fall.share, 1 / 2).holds is not False
+        return shows(change, fall.share).holds is not False
     return change.value <= fall.share / 2
 
 

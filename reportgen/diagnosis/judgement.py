@@ -4,7 +4,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from reportgen.diagnosis.causes import ALSO_TOLD, NO_DATA, SIGNS_OF_MODULES, TABLE, Cause, Origin, Row, State
+from reportgen.diagnosis.causes import (
+    ALSO_TOLD,
+    NO_DATA,
+    PRECEDENCE,
+    SIGNS_OF_MODULES,
+    TABLE,
+    Cause,
+    Origin,
+    Row,
+    State,
+)
 from reportgen.diagnosis.losses import Loss
 from reportgen.diagnosis.observed import Observed
 from reportgen.diagnosis.signs.sign import Measure, Sign
@@ -63,7 +73,7 @@ class Judgement:
     @cached_property
     def explanation(self) -> Explanation:
         """The first cause that is shown; or else the modules, if nothing points elsewhere; or else unknown."""
-        for finding in (self.finding(row.name) for row in TABLE if row.origin != "unknown"):
+        for finding in (self.finding(row.name) for origin in PRECEDENCE for row in TABLE if row.origin == origin):
             if finding.state == "shown" and finding.sign:
                 row = finding.row
                 return Explanation(

@@ -11,11 +11,12 @@ from reportgen.diagnosis.all_weather import AllWeather, is_one_technology
 from reportgen.diagnosis.components.dirt import Cleaners
 from reportgen.diagnosis.components.peers import mean_deviation
 from reportgen.diagnosis.corrected import Corrected
+from reportgen.diagnosis.instruments.current_sensors import gain_scatter
 from reportgen.diagnosis.instruments.drift import SensorDrift
 from reportgen.diagnosis.losses import Loss, Yardstick
 from reportgen.performance.ledger.balance import weighted_mean
 from reportgen.project.equipment import Unit
-from reportgen.stats.arrays import Floats, Ints, Mask, nan_mean, nan_median, ratio
+from reportgen.stats.arrays import MAD_TO_SD, Floats, Ints, Mask, nan_mean, nan_median, ratio
 from reportgen.stats.changes.limits import SETTLED
 from reportgen.stats.inference.estimate import UNKNOWN, Estimate, typical
 
@@ -146,6 +147,18 @@ class Observed:
         if self.change("power", units, "sensor", before, now).value <= limits.MOSTLY * power.value:
             return self.change("voltage", units, "sensor", before, now)
         return from_nameplate if from_nameplate.value >= (1 - limits.MOSTLY) * power.value else UNKNOWN
+
+    @cached_property
+    def unit_scatter(self) -> float:
+        """The standard deviation between sound units, in percent: as measured if there are many, and else as stated.
+
+        It comes from the upper half of the units in their first year, since faults lie in the lower.
+        """
+        levels = nan_median(self.history.deviation.power[: limits.YEAR].T)
+        if (~np.isnan(levels)).sum() < limits.MANY_PEERS:
+            return gain_scatter(self.history.project)
+        middle = nan_median(levels)
+        return MAD_TO_SD * float(np.median(levels[levels >= middle] - middle))
 
     @cached_property
     def _has_figure(self) -> dict[Yardstick, Mask]:

@@ -131,9 +131,8 @@ def diagnose(history: History, period: Period, all_weather: AllWeather | None = 
     }
     clear = measured.without(set_aside["earlier_modules"] | set_aside["snow"] | set_aside["shade"])
     swaps = swap_changes(clear)
-    drifts = sensor_drifts(with_one_calibration(history, swaps))
-    clear = clear.freed_of(Factors.of_current(swaps))
-    seen = Observed(clear, all_weather, set_aside["shade"], _cleaners(history), drifts, swaps[0])
+    clear = with_one_calibration(clear.freed_of(Factors.of_current(swaps)), swaps)
+    seen = Observed(clear, all_weather, set_aside["shade"], _cleaners(history), sensor_drifts(clear), swaps[0])
 
     # Steps hide the dirt, and dirt hides steps. So the sudden ones come first, then the dirt, and then all of them again.
     events = events_of(seen, period)

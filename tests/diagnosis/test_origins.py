@@ -87,7 +87,7 @@ class TestShunts:
 
     def test_a_string_that_opens_among_them_is_still_found(self):
         plant = self.shunted()
-        plant.current[plant.span("2020-08-01"), 2] -= 1 / 8
+        plant.current[plant.span("2020-08-01"), 2] *= 7 / 8  # a string takes its shunts with it
         assert origins(plant.health("2020-09")) == [
             ("batch", "C", "modules", None),
             ("unit", "U2", "wiring", "open_string"),

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from reportgen.diagnosis import limits
+from reportgen.diagnosis.corrected import Corrected
 from reportgen.performance.ledger.history import History
 from reportgen.stats.arrays import Floats, nan_mean
 from reportgen.stats.trend.monthly import LEAST_VALID_DAYS
@@ -32,7 +33,7 @@ def swap_changes(history: History) -> Floats:
     return 100 * (factor - 1)
 
 
-def with_one_calibration(history: History, changes: Floats) -> History:
+def with_one_calibration(history: Corrected, changes: Floats) -> Corrected:
     """The history with a lone sensor's readings of the clear sky put on its present scale, so that a swap is no drift.
 
     Parameters

@@ -4,7 +4,6 @@ import numpy as np
 
 from reportgen.diagnosis import limits
 from reportgen.diagnosis.all_weather import is_one_technology
-from reportgen.diagnosis.instruments.current_sensors import gain_scatter
 from reportgen.diagnosis.losses import Loss
 from reportgen.diagnosis.observed import Observed
 from reportgen.diagnosis.signs.sign import CANNOT_TELL, Measure, Sign, shows
@@ -141,7 +140,7 @@ def _with_gain_error(size: Estimate, loss: Loss, seen: Observed) -> Estimate:
     """A fall is measured against the unit's own past, which cancels its sensor's gain. An undated loss is not."""
     if loss.onset != "undated":
         return size
-    return size.widened(gain_scatter(seen.history.project) * (1 + size.value / 100) / len(loss.units) ** 0.5)
+    return size.widened(seen.unit_scatter * (1 + size.value / 100) / len(loss.units) ** 0.5)
 
 
 def _voltage_parts(loss: Loss, seen: Observed, to_a_module: int) -> Sign:

@@ -102,9 +102,10 @@ def soiling_is_measured(loss: Loss, seen: Observed) -> Sign:
         return CANNOT_TELL
     stations = np.array([unit.station or "" for unit in history.project.units])
     measuring = {channel.id for channel in history.ledger.setup.channels if channel.quantity == "soiling_ratio"}
-    return Sign(
-        loss.against == "sensor" or set(stations[loss.units]) <= measuring - set(np.delete(stations, loss.units))
-    )
+    own = set(stations[loss.units])
+    if loss.against == "sensor":
+        return Sign(not own.isdisjoint(measuring | {""}))
+    return Sign(own <= measuring - set(np.delete(stations, loss.units)))
 
 
 def thermometers_agree(loss: Loss, seen: Observed) -> Sign:

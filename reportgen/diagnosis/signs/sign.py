@@ -38,10 +38,12 @@ def shows(found: Estimate, predicted: float, share: float = limits.BORNE_OUT) ->
 
     Returns
     -------
-    Yes if it reaches that share and is clearly not 0. No if it does not, and is clearly not the prediction.
+    Yes if it reaches that share, and is clearly not 0. No if it leaves most of the loss unexplained, and is clearly
+    not the prediction.
     """
-    if not abs(predicted) > 0 or np.isnan(found.value):
-        return Sign(None, found.value)
-    reaches = found.value / predicted >= share
-    is_clear = abs(found.value - (0 if reaches else predicted)) >= limits.SURE * found.error
-    return Sign(reaches if is_clear else None, found.value)
+    reached, clear = found.value / (predicted or np.nan), limits.SURE * found.error
+    if reached >= share and abs(found.value) >= clear:
+        return Sign(True, found.value)
+    if reached < 1 - limits.MOSTLY and abs(found.value - predicted) >= clear:
+        return Sign(False, found.value)
+    return Sign(None, found.value)

@@ -1,7 +1,5 @@
 """A unit's distance from its peers that is no more than its current sensor's own error."""
 
-from types import SimpleNamespace
-
 import numpy as np
 import pytest
 
@@ -13,8 +11,7 @@ def is_gain_error(bench, now, at_first=None, voltage=0.0, electrical=1.0):
     """For six units alike. All but the last argument are their distance from their peers, in percent."""
     project = reportgen.load_project(bench.write(f"[uncertainty]\nelectrical = {electrical}", data=False))
     by_day = np.repeat([now if at_first is None else at_first, now], [30, 60])[:, None] * np.ones(6)
-    history, deviation = SimpleNamespace(project=project), SimpleNamespace(power=by_day)
-    return within_gain_error(history, deviation, np.full(6, now), np.full(6, voltage)).all()
+    return within_gain_error(project, by_day, np.full(6, now), np.full(6, voltage)).all()
 
 
 # One of six sensors lies beyond z = 2.935 once in a hundred plants, and 2.935 × √(1² + 0.5²) = 3.28.

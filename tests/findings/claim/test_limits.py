@@ -162,8 +162,8 @@ def test_a_loss_that_passes_is_taken_for_dirt_only_within_a_dry_season_of_240_da
     assert whole_plant(plant).monitoring.sample.margin == pytest.approx(margin, abs=0.05)
 
 
-@pytest.mark.parametrize(("strings_short", "set_aside"), [(0.73, []), (0.77, ["U7"]), (1.23, ["U7"]), (1.27, [])])
-def test_a_low_combiner_is_set_aside_only_within_a_quarter_of_a_whole_string(strings_short, set_aside):
+@pytest.mark.parametrize(("strings_short", "set_aside"), [(0.77, []), (1, ["U7"]), (1.23, []), (3, ["U7"])])
+def test_a_low_combiner_is_set_aside_only_if_it_lacks_whole_strings(strings_short, set_aside):
     plant = combiners()
     plant.current[:, 7] *= 1 - strings_short / 16
     assert [unit.id for unit in claim(plant).set_aside] == set_aside

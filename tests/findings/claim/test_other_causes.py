@@ -144,7 +144,7 @@ def test_a_slight_loss_of_voltage_does_not_speak_for_a_film_that_was_always_ther
     assert finding(made.group(), "soiling") == ("not_checked", "lasting_film")
 
 
-@pytest.mark.parametrize(("under_cloud", "state"), [(0.89, "not_checked"), (0.87, "ruled_out")])
+@pytest.mark.parametrize(("under_cloud", "state"), [(0.95, "not_checked"), (0.87, "ruled_out")])
 def test_a_loss_that_doubles_in_weak_light_is_not_dirt(under_cloud, state):
     made = on_its_own_inverters().in_light(BATCH_D, Light.OVERCAST, under_cloud)
     assert finding(made.group("Batch D"), "soiling")[0] == state
@@ -209,15 +209,16 @@ class TestTheCurrentSensors:
     def test_their_number_is_no_evidence(self):
         assert finding(plant_fell().group(), "current_sensors") == ("not_checked", "no_data")
 
-    @pytest.mark.parametrize(("gain", "state"), [(0, "ruled_out"), (7, "ruled_out"), (7.4, "open")])
-    def test_ac_over_dc_must_not_have_risen_by_60_percent_of_the_shortfall(self, gain, state):
+    @pytest.mark.parametrize(("gain", "state"), [(0, "ruled_out"), (6, "not_checked"), (12, "open")])
+    def test_ac_over_dc_must_not_have_risen_with_the_shortfall(self, gain, state):
         assert finding(plant_fell().with_ac(gain).group(), "current_sensors")[0] == state
 
     def test_ac_power_that_has_stopped_is_no_evidence(self):
         assert finding(plant_fell().with_ac(np.nan).group(), "current_sensors")[0] == "not_checked"
 
     def test_a_batch_that_is_a_quarter_of_its_inverters_moves_that_by_a_quarter_as_much(self):
-        assert finding(batch_fell().with_ac(3).group("Batch D"), "current_sensors") == ("open", "ac_disagrees")
+        claim = batch_fell().with_ac(3).claim()
+        assert {(item.id, item.reason) for item in claim.set_aside} == {(f"U{unit}", "sensor") for unit in BATCH_D}
 
 
 class TestTheIrradianceSensor:
@@ -226,8 +227,8 @@ class TestTheIrradianceSensor:
         group = made.channel("poa_global", "S1").channel("poa_global", "S2").group("Batch D")
         assert finding(group, "sensor_drift") == ("not_checked", "short_record")
 
-    @pytest.mark.parametrize(("factor", "state"), [(1.035, "ruled_out"), (1.037, "not_checked")])
-    def test_a_logged_swap_may_bring_30_percent_of_the_shortfall(self, factor, state):
+    @pytest.mark.parametrize(("factor", "state"), [(1.02, "ruled_out"), (1.06, "not_checked")])
+    def test_a_logged_swap_may_bring_a_small_part_of_the_shortfall(self, factor, state):
         made = plant_fell().log({"date": FELL, "kind": "sensor", "factor": factor})
         made.plant.clearness[made.plant.row(FELL) :] *= factor
         assert finding(made.group(), "sensor_drift")[0] == state
