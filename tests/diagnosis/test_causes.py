@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from quiet import Quiet, in_turn
+from quiet import TWO_TECHNOLOGIES, Quiet, in_turn
 from reportgen.diagnosis.causes import ALSO_TOLD, SIGNS_OF_MODULES, TABLE
 from reportgen.diagnosis.judgement import Judgement
 from reportgen.documents.text import causes as words
@@ -22,6 +22,7 @@ ALL, BATCH, INVERTER = slice(None), [0, 4, 8], [0, 1, 2, 3]
 SPREAD = {"batch": list("ABCD") * 3, "inverter": in_turn("I", 4, 12)}  # each batch has one unit on each inverter
 APART = {"batch": in_turn("B", 4, 12), "inverter": in_turn("I", 4, 12)}  # each batch has an inverter to itself
 SINGLE = {"kind": "module", "modules_per_string": 1, "strings": 1, "batch": list("ABCD") * 3}
+THIN_FILM = {"module": ["thin"] + ["m"] * 11}
 SUN = slice(Light.MORNING, None)
 
 
@@ -214,6 +215,13 @@ CASES = [  # the row, its state, the reason, and the plant
     ),
     ("capacity_data", "possible", "low_from_start", lambda: Scene().always([0]).now()),
     ("capacity_data", "possible", "low_from_start", lambda: Scene().always(BATCH, 7 / 8).now()),
+    ("capacity_data", "shown", "miscounted", lambda: Scene().always([0], 1.07).now()),
+    (
+        "capacity_data",
+        "ruled_out",
+        "began_right",
+        lambda: Scene(THIN_FILM, modules=TWO_TECHNOLOGIES).always([0], 1.07).now(),
+    ),
     ("capacity_data", "ruled_out", "began_right", lambda: Scene().slide([0], 7 / 8).now()),
     ("capacity_data", "ruled_out", "single_modules", lambda: Scene(SINGLE).always([0]).now()),
     ("open_strings", "shown", "fell_by_whole_parts", lambda: Scene().lose([0], 6 / 8).fall()),

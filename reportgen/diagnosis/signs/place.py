@@ -6,6 +6,7 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 
 from reportgen.diagnosis import limits
+from reportgen.diagnosis.all_weather import is_one_technology
 from reportgen.diagnosis.gathering import MAKES
 from reportgen.diagnosis.losses import Loss
 from reportgen.diagnosis.observed import Observed
@@ -135,8 +136,9 @@ def since_the_first_day(loss: Loss, seen: Observed) -> Sign:
         if worse not in loss.units:
             return Sign(False, size)
     if size > 0:
-        always = seen.at_first(loss).value >= limits.MOSTLY * size and not history.project.monitored[loss.units].any()
-        return Sign(bool(miscounted_parts(loss, seen) or (always and size > limits.SERIOUS_SHORTFALL)), size)
+        too_high = limits.SERIOUS_SHORTFALL if is_one_technology(history.project) else limits.UNLIKE_PEERS
+        always = min(size, seen.at_first(loss).value) > too_high and not history.project.monitored[loss.units].any()
+        return Sign(bool(always or miscounted_parts(loss, seen)), size)
     return Sign(bool(miscounted_parts(loss, seen)) and not _make_is_as_low(loss, seen), size)
 
 
