@@ -6,7 +6,7 @@ python benchmarks/validate.py [PART ...] [--share 0.1]
 import argparse
 import importlib
 
-PARTS = ("alarm", "steps", "soiling", "rates", "measured", "claims", "spares", "surveys")
+PARTS = ("alarm", "steps", "soiling", "rates", "measured", "courses", "claims", "spares", "surveys")
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

@@ -112,7 +112,7 @@ class Made:
     def group(self, name="All modules"):
         """As a dossier would have it from its attachments, without the time that the rates and charts take."""
         history, all_weather = unpack(pack(self.history(), {}))
-        groups = Screening(diagnose(history, Period.month_of(history.days[-1].item()), all_weather), None).groups
+        groups = Screening(diagnose(history, Period.month_of(history.days[-1].item()), all_weather)).groups
         return next(group for group in groups if group.name == name)
 
 

@@ -34,7 +34,7 @@ def make(project_file, path):
 
 def html_text(claim):
     """A dossier's words, without the time that drawing its figures and laying out its pages would take."""
-    with mock.patch("reportgen.documents.claim.view.draw", return_value=""):
+    with mock.patch("reportgen.documents.figures.canvas.draw", return_value=""):
         page = reportgen.render(claim, "html").decode()
     return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", page.partition("<body")[2])).split())
 

@@ -7,7 +7,6 @@ from unittest.mock import patch
 
 from markupsafe import Markup
 
-from reportgen.documents.health import figures
 from reportgen.documents.health.edition import HealthEdition
 from reportgen.documents.render.html import render_template
 
@@ -15,7 +14,7 @@ from reportgen.documents.render.html import render_template
 def printed(health, own_templates=None):
     """With one space between them."""
     blank = {"return_value": Markup("<svg></svg>")}
-    with patch.object(figures, "draw", **blank), patch("reportgen.documents.figures.canvas.draw", **blank):
+    with patch("reportgen.documents.figures.canvas.draw", **blank):
         document = HealthEdition(health).document
     if own_templates:
         document = replace(document, look=replace(document.look, templates=own_templates))

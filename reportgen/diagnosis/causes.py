@@ -226,6 +226,7 @@ TABLE = (
             _IN_VOLTAGE,
             Rule("ruled_out", instruments.ac_power_unchanged, "ac_agrees", answer=False),
             Rule("ruled_out", place.shown_by_two_instruments, "two_instruments"),
+            Rule("suggested", instruments.ac_power_may_be_unchanged, "ac_may_disagree"),
             Rule("ruled_out", place.on_many_current_sensors, "many_sensors"),
         ),
     ),

@@ -13,7 +13,7 @@ from reportgen.diagnosis.causes import Cause, Origin
 from reportgen.diagnosis.components.snow import level_before, rated_energy, share_of_expected
 from reportgen.diagnosis.events import Event
 from reportgen.diagnosis.gathering import MAKES, gathered
-from reportgen.diagnosis.judgement import NOT_THE_MODULES
+from reportgen.diagnosis.judgement import NOT_THE_MODULES, Judgement
 from reportgen.diagnosis.losses import Signature
 from reportgen.diagnosis.result import Diagnosis
 from reportgen.performance.ledger.tables import State
@@ -48,13 +48,32 @@ class Episode:
     gradual: bool = False
     provisional: bool = False
     causes_left: tuple[str, ...] = ()  # for an unknown origin, in the order in which to test them
+    counts_as_modules: bool = field(default=False, metadata={"json": False})  # whatever its origin, in the account
+
+
+@dataclass(frozen=True)
+class FailingGroup:
+    """Units whose course parts from their peers'. `scope` and `name` are as in an `Episode`.
+
+    `lost` is [month]: the course's change against the peers, in percent at the month's end. `start` is its onset, if it has one.
+    """
+
+    scope: str
+    name: str | None
+    members: Ints
+    lost: Floats
+    start: date | None
+    judgement: Judgement
 
 
 class Episodes:
-    """Those that cost energy in a period. Each origin's loss is taken from what the ones before it have left."""
+    """Those that cost energy in a period. Each origin's loss is taken from what the ones before it have left.
 
-    def __init__(self, diagnosis: Diagnosis, period: Period) -> None:
-        self._diagnosis, self._history = diagnosis, diagnosis.history
+    Each `failing` group is one episode, in place of the slow losses of its units.
+    """
+
+    def __init__(self, diagnosis: Diagnosis, period: Period, failing: Sequence[FailingGroup] = ()) -> None:
+        self._diagnosis, self._history, self._failing = diagnosis, diagnosis.history, failing
         self._period, self._rows = period, period.rows(diagnosis.history.days)
         states, snow = self._history.ledger.states, diagnosis.all_weather.snow[self._rows]
         # A weaker array costs nothing while its inverter is off or at a limit.
@@ -69,7 +88,52 @@ class Episodes:
         yield from self._cover("shade", unshaded - self._made, self._diagnosis.all_weather.shade > 0)
         dirt = self._diagnosis.dirt.change
         yield from self._cover("soiling", unshaded * (100 / (100 + dirt[self._rows]) - 1), dirt < -limits.NOTHING_BACK)
-        yield from self._with_slow_losses_as_one([*self._events(), *self._shortfalls()])
+        episodes = self._with_slow_losses_as_one([*self._events(), *self._shortfalls()])
+        for group in self._failing:
+            episodes = self._with_failing(group, episodes)
+        yield from episodes
+
+    def _with_failing(self, group: FailingGroup, episodes: list[Episode]) -> list[Episode]:
+        """The group's loss comes from its course, less the falls of its units that are listed for a cause of their own."""
+        month, members, said = (
+            self._history.month_of_day[self._rows.stop - 1],
+            group.members,
+            group.judgement.explanation,
+        )
+        if group.lost[month] > -limits.LEAST_PARTING:
+            return episodes
+        expected = self._expected_clear[:, members].sum(axis=0, dtype=float)
+        keys: dict[str, Any] = vars(said) | {"signature": group.judgement.loss.signature}
+        whole = Episode(
+            "below_peers",
+            group.scope,
+            group.name,
+            self._ids(members),
+            group.start,
+            None,
+            float(group.lost[month]),
+            members=members,
+            lost_wh=expected,
+            **keys,
+        )
+        own = [each for each in episodes if each.units and set(each.units) <= set(whole.units)]
+        slow = [each for each in own if _may_be_slow(each)]
+        falls = [each for each in own if each.kind == "event" and not each.end and each.origin not in NOT_THE_MODULES]
+        if any(not each.gradual and self._is_most_of(each, whole) for each in falls):
+            return episodes  # it fell on one day, and is listed so
+        parts = [each for each in slow if each.kind == "below_peers" or self._is_part_of(each, whole, slow)]
+        apart = [each for each in _without(own, parts) if each.kind == "event" and each.origin not in NOT_THE_MODULES]
+        size = whole.size - sum(each.size * len(each.members) for each in apart if each.end is None) / len(members)
+        if size > -limits.LEAST_PARTING:
+            return episodes
+        rise = (group.lost[max(month - 1, 0)] - group.lost[month]) / 2  # the month's mean lies half a month back
+        lost = np.maximum(-(size + rise), 0) / 100 * expected
+        found = replace(whole, size=size, lost_wh=lost, counts_as_modules=group.judgement.may_be_the_modules)
+        return [*_without(episodes, parts), found]
+
+    @staticmethod
+    def _is_most_of(part: Episode, whole: Episode) -> bool:
+        return part.size * len(part.members) <= limits.MOSTLY * whole.size * len(whole.members)
 
     def _shortfalls(self) -> Iterator[Episode]:
         for found, judgement in self._diagnosis.shortfalls(self._rows):

@@ -68,7 +68,7 @@ def plant_level(seen: Observed, of_units: Sequence[Fall]) -> Floats:
         shown = slice(fall.rows.start, fall.peers_fell or fall.rows.stop)
         lost[fall.series][fall.rows] = fall.size
         lost[fall.series][shown] = np.nan_to_num(100 + deviation[shown, fall.series] - fall.level, nan=fall.size)
-    for unit in np.flatnonzero(is_shunted(seen, slice(-limits.YEAR, None))).tolist():
+    for unit in np.flatnonzero(is_shunted(seen, slice(-limits.YEAR, None)) | _has_slid(history)).tolist():
         days = np.flatnonzero(history.sums.valid[:, unit] & ~np.isnan(deviation[:, unit]))
         if len(days):
             lost[unit] = np.interp(np.arange(len(level)), days, deviation[days, unit])
@@ -104,6 +104,17 @@ def is_shunted(seen: Observed, rows: slice, units: Ints | slice = slice(None)) -
     weak_light = nan_median(seen.all_weather.weak_light[rows, units].T)
     is_low = nan_median(seen.history.deviation.power[rows, units].T) < -limits.LEAST_SHORTFALL
     return is_low & (weak_light < -limits.SHADE) & is_one_technology(seen.history.project)
+
+
+def _has_slid(history: Corrected) -> Mask:
+    """[unit]: among many peers of its own kind, it stands lower than in its first months, with or without a fall."""
+    deviation, weeks = history.held_deviation.power, 2 * limits.USUAL_DAYS
+    change = nan_median(deviation[-weeks:].T) - nan_median(deviation[:weeks].T)
+    return (
+        (change < -limits.LEAST_SHORTFALL)
+        & is_one_technology(history.project)
+        & (len(history.ids) >= limits.MANY_PEERS)
+    )
 
 
 def last_repair(history: History, fall: Fall) -> int | None:

@@ -98,6 +98,11 @@ class Judgement:
             causes_left=tuple(finding.row.name for finding in left),
         )
 
+    @property
+    def may_be_the_modules(self) -> bool:
+        """The data neither shows nor suggests any other cause."""
+        return all(finding.state in ("ruled_out", "possible") for finding in self.findings.values())
+
     def finding(self, name: str) -> Finding:
         """That of the row with a `name`."""
         row = next(row for row in TABLE if row.name == name)

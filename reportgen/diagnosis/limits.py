@@ -6,6 +6,7 @@ uses stands beside it.
 
 # Listing. Percent of a unit's or a group's power, against its peers.
 LEAST_SHORTFALL = 2.5  # the field-health limit of Proximal Energy's method
+LEAST_PARTING = 1.0  # for a group's course: sound systems on one roof part by about so much in ten years
 SERIOUS_SHORTFALL = 5.0  # worth a visit
 ALWAYS_LISTED = 4.5  # however widely the peers scatter: 5, less what a month's mean may err by
 LEAST_GROUP = 3  # units, for a median that one fault cannot move

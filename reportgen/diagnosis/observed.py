@@ -127,10 +127,11 @@ class Observed:
         voltage = typical(self.level("voltage", units, against, rows) - 100)
         if against == "sensor":
             voltage = self._voltage_lost(units, power, voltage, before, rows)
-        elif not is_one_technology(self.history.project):
-            # Modules of another technology stand apart by nature. Those that began above their peers lost from there.
+        else:
+            # Those that began above their peers lost from there. Modules of another technology stand apart by nature.
             then = typical(self.level("power", units, against, before))
-            if then.value > reference:
+            has_fallen = power.value + 100 < then.value - limits.LEAST_PARTING
+            if then.value > reference and (has_fallen or not is_one_technology(self.history.project)):
                 reference, power = then.value, Estimate(100 + power.value, power.error).against(then)
                 voltage = self.change("voltage", units, against, before, rows)
         return Loss(units, against, "undated", rows, before, rows, False, reference, power, voltage)

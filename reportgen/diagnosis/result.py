@@ -81,6 +81,11 @@ class Diagnosis:
         return self.present.seen.drifts
 
     @cached_property
+    def dirt_is_fitted(self) -> Mask:
+        """[unit]: its dirt was found from its cleanings, which takes the place of the assumed soiling loss."""
+        return np.asarray(self.dirt.change.any(axis=0)) & (not self.history.ledger.setup.soiling_measured)
+
+    @cached_property
     def stoppages(self) -> Stoppages:
         """The energy lost to outages, curtailment and clipping. A dossier's attachments do not hold what this needs."""
         history, ledger = self.history, self.history.ledger

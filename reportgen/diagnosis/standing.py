@@ -47,9 +47,7 @@ def shortfalls(history: Corrected, rows: slice, events: Sequence[Event]) -> Iter
         _level_beyond(history, rows, [event for event in events if id(event) not in slides]) if slides else level
     )
     judged = compared(deviation, rows) & ~np.isnan(level)
-    sensor_gain = within_gain_error(
-        history.project, deviation.power, level - 100, mean_deviation(deviation.voltage, rows)
-    )
+    voltage = mean_deviation(deviation.voltage, rows)
 
     while group := _lowest_group(history, with_slides, judged):
         yield group
@@ -58,6 +56,7 @@ def shortfalls(history: Corrected, rows: slice, events: Sequence[Event]) -> Iter
     for peers in (judged & monitored, judged & ~monitored):
         if peers.any():
             apart = 100 * ratio(level, float(np.median(level[peers])) if peers.sum() > 2 else 100.0) - 100
+            sensor_gain = within_gain_error(history.project, deviation.power, np.where(peers, apart, np.nan), voltage)
             for unit in np.flatnonzero(peers & ~sensor_gain & (apart < -_outlier_limit(apart[peers]))).tolist():
                 yield Shortfall("unit", history.ids[unit], np.array([unit]), float(apart[unit]))
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from reportgen.documents.edition import Edition, slug
-from reportgen.documents.lifetime import lifetime_figures
+from reportgen.documents.lifetime import add_lifetime_figures
 from reportgen.documents.render import limits
 from reportgen.documents.render.tables import Table
 from reportgen.documents.text.flux import verdict_sentence
@@ -30,14 +30,14 @@ class FluxEdition(Edition):
         return "\n".join([self.sentence, *statements(self.flux.lifetime)])
 
     def make_document(self) -> "Document":
-        from reportgen.documents.figures.canvas import draw
+        from reportgen.documents.figures.canvas import Figures, draw
         from reportgen.documents.figures.flux import flux_chart, ideal_by_month
         from reportgen.documents.render.html import Document
         from reportgen.documents.render.look import plain_look
 
         flux, look = self.flux, plain_look()
-        figures = lifetime_figures(flux.lifetime, look.palette)
-        figures["ideal"] = draw(ideal_by_month, look.palette, flux, height=40, alt="Ideal flux by month")
+        add_lifetime_figures(figures := Figures(look.palette), flux.lifetime)
+        figures.add("ideal", ideal_by_month, flux, height=40, alt="Ideal flux by month")
         charts = [
             (track, draw(flux_chart, look.palette, track, height=54, alt=f"Control chart {place}"))
             for place, track in enumerate(_charted(flux), start=1)

@@ -11,20 +11,16 @@ from reportgen.findings.lifetime.outlook import Outlook
 from reportgen.findings.serialize import EXACT, serialize
 
 if TYPE_CHECKING:
-    from markupsafe import Markup
-
+    from reportgen.documents.figures.canvas import Figures
     from reportgen.documents.render.html import Document
-    from reportgen.documents.render.look import Palette
 
 
-def lifetime_figures(life: Outlook, palette: "Palette") -> dict[str, "Markup"]:
-    from reportgen.documents.figures.canvas import draw
+def add_lifetime_figures(figures: "Figures", life: Outlook) -> None:
     from reportgen.documents.figures.lifetime import failures, probability_plot
 
-    drawn = {"lifetime": draw(failures, palette, life, height=46, alt="Expected module failures")}
+    figures.add("lifetime", failures, life, height=46, alt="Expected module failures")
     if life.fit:
-        drawn["probability"] = draw(probability_plot, palette, life, height=50, alt="Weibull probability plot")
-    return drawn
+        figures.add("probability", probability_plot, life, height=50, alt="Weibull probability plot")
 
 
 class LifetimeEdition(Edition):
@@ -37,11 +33,13 @@ class LifetimeEdition(Edition):
         return {"schema": 1} | serialize(self.life, EXACT)
 
     def make_document(self) -> "Document":
+        from reportgen.documents.figures.canvas import Figures
         from reportgen.documents.render.html import Document
         from reportgen.documents.render.look import plain_look
 
         look = plain_look()
-        context = {"life": self.life, "figures": lifetime_figures(self.life, look.palette)}
+        add_lifetime_figures(figures := Figures(look.palette), self.life)
+        context = {"life": self.life, "figures": figures}
         return Document("lifetime.html", self.title, self.dated, look, context)
 
     def sheets(self) -> Mapping[str, Table]:

@@ -175,7 +175,7 @@ class Case:
         months = self.readings.months
         stop = len(months) - months_back
         window = slice(max(stop - self.rules.window_months, 0), stop)
-        energy, nameplate, days = self._monthly
+        energy, nameplate, days = self.monthly
         energy, nameplate, days = energy[window], nameplate[window], days[window]
         last = ((months[stop - 1] + 1).astype("M8[D]") - 1).item()
         return Levels(
@@ -192,7 +192,7 @@ class Case:
         return 100 * (energy / np.where(nameplate > 0, nameplate, np.nan)) / self.plant.after_losses
 
     @cached_property
-    def _monthly(self) -> tuple[Floats, Floats, Ints]:
+    def monthly(self) -> tuple[Floats, Floats, Ints]:
         """[month, unit]: the sums over the days that count, and their number."""
         readings, starts = self.readings, self.readings.month_starts
         return (

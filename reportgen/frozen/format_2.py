@@ -3,14 +3,14 @@
 import json
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 
 import numpy as np
 
 from reportgen.frozen.attachments import DIAGNOSIS, LEDGER, SETTINGS, read_ledger
 from reportgen.frozen.case import Case, Plain, Plant, Readings, Rules, Terms
 from reportgen.frozen.comparison import Recomputed, figures_of, plain
-from reportgen.frozen.groups import Cap, Group, OtherCause, Ruling, judge_groups, lead_of
+from reportgen.frozen.groups import Cap, OtherCause, Ruling, judge_groups, lead_of
 from reportgen.frozen.samples import yearly_samples
 from reportgen.stats.arrays import Days, Mask
 
@@ -30,26 +30,14 @@ class Span:
     units: Sequence[int] | None
 
 
-def write_diagnosis(case: Case, set_aside: Mapping[str, Mask], groups: Sequence[Group]) -> bytes:
-    """diagnosis.json. `set_aside` holds a [day, unit] mask for each reason, True on the days that do not count."""
-    spans = [span for reason, mask in set_aside.items() for span in _spans(reason, mask, case.readings.days)]
-    decisions = {
-        "rules": asdict(case.rules),
-        "terms": [asdict(terms) for terms in case.plant.terms],
-        "set_aside": [asdict(span) for span in spans],
-        "groups": [{"name": group.name} | asdict(Ruling(group.other_causes, group.cap)) for group in groups],
-    }
-    return json.dumps(decisions, ensure_ascii=False, indent=1).encode()
-
-
 def recompute(files: Mapping[str, bytes], stated: Plain) -> Recomputed:
     """From the attachments, by name. `stated` is claim.json."""
     stored, decisions = json.loads(files[SETTINGS]), json.loads(files[DIAGNOSIS])
     readings = read_ledger(files[LEDGER], stored)
     plant = Plant(stored, [Terms(**terms) for terms in decisions["terms"]])
-    kept = _kept(readings, [Span(**span) for span in decisions["set_aside"]])
+    kept = kept_days(readings, [Span(**span) for span in decisions["set_aside"]])
     case = Case(Rules(**decisions["rules"]), plant, readings, kept)
-    rulings = {group["name"]: _ruling(group) for group in decisions["groups"]}
+    rulings = {group["name"]: ruling_of(group) for group in decisions["groups"]}
     obstacles = {name: ruling.cap.reason for name, ruling in rulings.items() if ruling.cap}
     groups = judge_groups(case, lambda name, sample, contrast: rulings[name], obstacles=obstacles)
 
@@ -59,11 +47,11 @@ def recompute(files: Mapping[str, bytes], stated: Plain) -> Recomputed:
     if monitoring:
         figures["uncertainty"] = {"standard": monitoring.sample.shared}
     if figures["affected"]:
-        figures["affected"]["units"] = _unit_levels(case, (stated.get("affected") or {}).get("units", ()))
+        figures["affected"]["units"] = unit_levels(case, (stated.get("affected") or {}).get("units", ()))
     return Recomputed(groups, figures, (_LEFT_OUT,))
 
 
-def _spans(reason: str, mask: Mask, days: Days) -> list[Span]:
+def spans_of(reason: str, mask: Mask, days: Days) -> list[Span]:
     """Each run of days, with the units that share it."""
     edges = np.diff(mask.T, axis=1, prepend=False, append=False)
     unit, day = np.nonzero(edges)  # by unit, so a run's start and its stop follow each other
@@ -76,7 +64,7 @@ def _spans(reason: str, mask: Mask, days: Days) -> list[Span]:
     ]
 
 
-def _kept(readings: Readings, spans: Sequence[Span]) -> Mask:
+def kept_days(readings: Readings, spans: Sequence[Span]) -> Mask:
     kept = readings.nameplate > 0
     for span in spans:
         start, stop = np.searchsorted(readings.days, [np.datetime64(span.first), np.datetime64(span.last) + 1])
@@ -85,12 +73,12 @@ def _kept(readings: Readings, spans: Sequence[Span]) -> Mask:
     return kept
 
 
-def _ruling(recorded: Plain) -> Ruling:
+def ruling_of(recorded: Plain) -> Ruling:
     causes = tuple(OtherCause(**cause) for cause in recorded["other_causes"])
     return Ruling(causes, Cap(**recorded["cap"]) if recorded["cap"] else None)
 
 
-def _unit_levels(case: Case, listed: Sequence[Plain]) -> list[Plain]:
+def unit_levels(case: Case, listed: Sequence[Plain]) -> list[Plain]:
     """For the units that the dossier lists, in its order."""
     levels, places = case.levels(), {unit["id"]: place for place, unit in enumerate(case.plant.units)}
     return [

@@ -183,7 +183,7 @@ def _group(
         contrast = against_rest(case, levels, members, monitoring.sample)
         ruling = rule(selection.name, monitoring.sample, contrast)
         verdict = monitoring.judgement.reaches
-    elif (obstacle := obstacles.get(selection.name)) and _why_no_sample(case, levels, members) == "few_days":
+    elif (obstacle := obstacles.get(selection.name)) and why_no_sample(case, levels, members) == "few_days":
         ruling = Ruling(cap=Cap("insufficient_data", obstacle))
     if ruling.cap:
         verdict = min(verdict, ruling.cap.verdict, key=rank)
@@ -195,7 +195,7 @@ def _group(
             verdict, decided_by = direct.judgement.reaches, name
     reason = None
     if not decided_by:
-        reason = ruling.cap.reason if ruling.cap else _why_no_sample(case, levels, members)
+        reason = ruling.cap.reason if ruling.cap else why_no_sample(case, levels, members)
     return Group(
         name=selection.name,
         verdict=verdict,
@@ -214,7 +214,7 @@ def _group(
     )
 
 
-def _why_no_sample(case: Case, levels: Levels, members: Mask) -> str:
+def why_no_sample(case: Case, levels: Levels, members: Mask) -> str:
     if not np.isnan(levels.floor[members]).all():
         return "few_days" if case.readings.is_dc else "ac_only"
     starts = [warranty.start for warranty in case.plant.warranties(members)]

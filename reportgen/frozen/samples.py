@@ -180,7 +180,7 @@ def monitored_sample(case: Case, levels: Levels, members: Mask, single_modules: 
     elif single_modules:
         source, mean = "modules", mean_margin(margins, weights)
     else:
-        source, inverters = "combiners", _inverters(case, units)
+        source, inverters = "combiners", inverters_of(case, units)
         mean = mean_margin(margins, weights, inverters)
         if case.rules.deep_loss is not None and margins.min() < -case.rules.deep_loss:
             winsorized = mean_margin(np.maximum(margins, -case.rules.deep_loss), weights, inverters)
@@ -206,7 +206,7 @@ def yearly_samples(case: Case, sample: Sample) -> dict[int, Sample]:
     return {back: own for back in backs if (own := monitored_sample(case, case.levels(back), members))}
 
 
-def _inverters(case: Case, units: Ints) -> Ints:
+def inverters_of(case: Case, units: Ints) -> Ints:
     """The cluster of each unit. Units on one inverter share its voltage sensor and its operating point."""
     names = [case.plant.units[place].get("inverter") or place for place in units.tolist()]
     numbers = {name: number for number, name in enumerate(dict.fromkeys(names))}

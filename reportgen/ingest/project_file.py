@@ -15,7 +15,7 @@ from reportgen.ingest.formats.headings import bare
 from reportgen.ingest.formats.sheet import Sheet, read_sheet
 from reportgen.ingest.formats.text import decode, encoding_of, is_guess, reading
 from reportgen.ingest.tables.failure_table import read_failures
-from reportgen.ingest.tables.lab_table import read_lab
+from reportgen.ingest.tables.lab_table import read_factory_flash, read_lab
 from reportgen.ingest.tables.log_table import read_log
 from reportgen.ingest.tables.module_files import cec_values, pan_values
 from reportgen.ingest.tables.survey_evidence import survey_rows
@@ -31,7 +31,10 @@ from reportgen.project.settings import Pulling, Settings, Site
 from reportgen.project.survey import SurveyRow
 
 UNKNOWN = "FILL IN"  # marks a value that only the user knows
-_PATHS = r"(?m)^\s*(?:files|folder|units|inverters|trackers|stations|logo|templates|lab|log|pan|failures|file|ca_file|record)\s*=\s*"
+_PATHS = (
+    r"(?m)^\s*(?:files|folder|units|inverters|trackers|stations|logo|templates|lab|factory_flash|log|pan|failures|file"
+)
+_PATHS += r"|ca_file|record)\s*=\s*"
 _PATHS += r'(?:"[^"\n]*"|\[\s*"[^\]]*\])'
 _TABLES: dict[str, type[Item]] = {"units": Unit, "inverters": Inverter, "trackers": Tracker, "stations": Station}
 _ANGLES = ("latitude", "longitude", "tilt", "azimuth")
@@ -68,6 +71,10 @@ def load_project(path: Path) -> Project:
     if settings.claim.lab:
         files.append(resolve(path, settings.claim.lab))
         lab = read_lab(files[-1], equipment.units, settings.modules, settings.claim.date_format)
+    flashed = []
+    if settings.claim.factory_flash:
+        files.append(resolve(path, settings.claim.factory_flash))
+        flashed = read_factory_flash(files[-1], equipment.units, settings.modules)
     failures: tuple[FailureRow, ...] = ()
     if settings.lifetime.failures:
         files.append(resolve(path, settings.lifetime.failures))
@@ -84,7 +91,18 @@ def load_project(path: Path) -> Project:
         logged = [(f"{path}: log #{n}", row) for n, row in enumerate(settings.log, start=1)]
     log = build_log(logged, ids, _station_ids(settings, equipment))
     inputs = tuple(fingerprint(file, path.parent) for file in files)
-    return Project(path, settings, equipment, inputs, tuple(lab), failures, surveyed, tuple(notices), log=log)
+    return Project(
+        path,
+        settings,
+        equipment,
+        inputs,
+        tuple(lab),
+        failures,
+        surveyed,
+        tuple(notices),
+        log=log,
+        factory_flash=tuple(flashed),
+    )
 
 
 def read_pulls(path: Path) -> tuple[Site, tuple[Pull, ...]]:

@@ -16,8 +16,24 @@ def notice_late() -> Notice:
 def shortfall_out_of_sight(group: str, points: float, last: date) -> Notice:
     return Notice(
         "shortfall_out_of_sight",
-        f"{group}: {points:.1f} points below the warranty floor in the 12 months to {last}. Since then too few days "
+        f"{group}: {points:.1f} points below the warranty floor on {last}. Since then too few days "
         f"count for a verdict. A notice period may be running, so make the dossier for the month {last:%Y-%m}.",
+    )
+
+
+def start_disagrees(read: float, assumed: float, *, by_the_start: bool) -> Notice:
+    """`read` and `assumed` are in percent of nameplate, on the record's first days."""
+    found = f"On the record's first days the modules read {read:.1f}% of nameplate, where about {assumed:.1f}% was expected."
+    if by_the_start:
+        return Notice(
+            "start_disagrees",
+            f"{found} The irradiance sensor or the equipment table is probably wrong, so the modules' power is worked "
+            "out from their change since then. Have the sensor calibrated, and check the table.",
+        )
+    return Notice(
+        "start_disagrees",
+        f"{found} Either the irradiance sensor or the equipment table is wrong, or the modules were already short of "
+        "power. The level is used as measured. A calibration or the maker's flash list would tell which it is.",
     )
 
 

@@ -12,7 +12,7 @@ from reportgen.errors import Notice
 from reportgen.project.equipment import Equipment, Unit
 from reportgen.project.log import Kind, LogEntry
 from reportgen.project.modules import Module
-from reportgen.project.records import FailureRow, LabResult
+from reportgen.project.records import FactoryFlash, FailureRow, LabResult
 from reportgen.project.settings import Settings, Site
 from reportgen.project.survey import SurveyRow
 from reportgen.project.warranty import DAYS_PER_YEAR
@@ -40,6 +40,7 @@ class Project:
     notices: tuple[Notice, ...] = ()  # about its own files
     cache: bool = False
     log: tuple[LogEntry, ...] = ()  # by date
+    factory_flash: tuple[FactoryFlash, ...] = ()
 
     @property
     def site(self) -> Site:

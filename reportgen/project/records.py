@@ -19,6 +19,21 @@ class LabResult(Section):
     batch: Name | None = None
 
 
+class FactoryFlash(Section):
+    """The mean Pmp, in W, that the maker measured on `count` modules of one type, and perhaps of one bin or batch."""
+
+    module: Name
+    bin: Name | None = None
+    batch: Name | None = None
+    count: int = Field(gt=0)
+    pmp: float = Field(gt=0)
+
+    def covers(self, module: str, bin: str | None, batch: str | None) -> bool:
+        """Whether these can be the modules of a unit with that `module` type, `bin` and `batch`."""
+        pairs = ((self.bin, bin), (self.batch, batch))
+        return self.module == module and all(own is None or other is None or own == other for own, other in pairs)
+
+
 class FailureRow(Section):
     """`count` modules, by dates or by ages in years. Without a failure they are survivors."""
 

@@ -258,6 +258,7 @@ class Lifetime(Section):
 class Claim(Section):
     price_per_watt: float | None = Field(None, gt=0)
     lab: str | None = None  # a table of flash tests
+    factory_flash: str | None = None  # the maker's flash list
     lab_uncertainty: float = Field(1.25, ge=0, le=10)  # standard, in percent
     date_format: str | None = None
     sample: int = Field(16, ge=1, le=500)  # modules to send to a laboratory

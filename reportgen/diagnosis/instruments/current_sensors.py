@@ -36,8 +36,9 @@ def within_gain_error(project: Project, deviation: Floats, level: Floats, voltag
     valid, scatter = ~np.isnan(deviation), gain_scatter(project)
     limit = min(-float(ndtri(limits.UNIT_FALSE_RATE / len(project.units))) * scatter, limits.ALWAYS_LISTED)
     found: Mask = (np.abs(level) <= limit) & ~(np.abs(voltage) > _UNCHANGED) & ~project.monitored
-    units = np.flatnonzero(found & (np.abs(level) > _UNCHANGED))
-    first = valid[:, units].cumsum(axis=0) <= limits.USUAL_DAYS
-    at_first = nan_median(np.where(first, deviation[:, units], np.nan).T)
-    found[units] = np.abs(level[units] - at_first) <= _UNCHANGED
-    return found
+    first_days = slice(int(valid.cumsum(axis=0, dtype=np.int16).clip(max=limits.USUAL_DAYS).argmax(axis=0).max()) + 1)
+    is_first = valid[first_days].cumsum(axis=0) <= limits.USUAL_DAYS
+    change = level - nan_median(np.where(is_first, deviation[first_days], np.nan).T)
+    if (~np.isnan(change)).sum() >= limits.MANY_PEERS:
+        change -= nan_median(change)  # the median peer moves when a batch falls
+    return found & ((np.abs(level) <= _UNCHANGED) | (np.abs(change) <= _UNCHANGED))

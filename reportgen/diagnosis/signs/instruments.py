@@ -11,7 +11,7 @@ from reportgen.diagnosis.signs.sign import CANNOT_TELL, Sign, shows
 from reportgen.ingest.series.columns import Channel
 from reportgen.project.filters import Filter
 from reportgen.stats.arrays import Floats, nan_mean
-from reportgen.stats.inference.estimate import Estimate, typical
+from reportgen.stats.inference.estimate import UNKNOWN, Estimate, typical
 
 _COVERED = 0.9  # of the days that count, on which a channel or a filter must have worked
 # Standard errors, in percent, that more days do not reduce.
@@ -60,9 +60,20 @@ def ac_power_unchanged(loss: Loss, seen: Observed) -> Sign:
 
     The figure is the rise of AC over DC, in percent. A loss that was there from the first day makes no rise either way.
     """
+    return shows(*_gain_of_efficiency(loss, seen))
+
+
+def ac_power_may_be_unchanged(loss: Loss, seen: Observed) -> Sign:
+    """AC over DC has risen by about as much as drifting current sensors would give, though too little to be sure."""
+    gain, predicted = _gain_of_efficiency(loss, seen)
+    return shows(Estimate(gain.value, _AGAINST_OTHER_INVERTERS / 2), predicted, limits.MOSTLY)
+
+
+def _gain_of_efficiency(loss: Loss, seen: Observed) -> tuple[Estimate, float]:
+    """In percent: the rise of AC over DC, and that which a fault of the current sensors would give."""
     project = seen.history.project
     if project.monitored[loss.units].all():
-        return CANNOT_TELL
+        return UNKNOWN, np.nan
     units = loss.units[~project.monitored[loss.units]]
     inverters = {project.units[unit].inverter for unit in units.tolist()} - {None}
     fed = np.array([unit.inverter in inverters for unit in project.units])
@@ -79,7 +90,7 @@ def ac_power_unchanged(loss: Loss, seen: Observed) -> Sign:
     if loss.onset == "undated":
         fell = seen.change("power", loss.units, loss.against, loss.before, loss.after).value
         fell = fell if fell <= (1 - limits.MOSTLY) * loss.size else np.nan
-    return shows(gain, -fell * float(project.capacity[units].sum() / project.capacity[fed].sum()))
+    return gain, -fell * float(project.capacity[units].sum() / project.capacity[fed].sum())
 
 
 def works_at_its_peak(loss: Loss, seen: Observed) -> Sign:

@@ -5,13 +5,12 @@ from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
-from markupsafe import Markup
-
 from reportgen.documents.cautions import worth_printing
 from reportgen.documents.claim.checklist import checklist
+from reportgen.documents.courses import add_course_figures, course_context
 from reportgen.documents.figures import causes
 from reportgen.documents.figures import claim as figures
-from reportgen.documents.figures.canvas import draw
+from reportgen.documents.figures.canvas import Figures
 from reportgen.documents.figures.control import shewhart
 from reportgen.documents.figures.degradation import fitted_trend
 from reportgen.documents.render import limits
@@ -20,6 +19,7 @@ from reportgen.documents.render.look import Palette
 from reportgen.documents.text import causes as cause_words
 from reportgen.documents.text import claim as words
 from reportgen.documents.text import exhibits as explain
+from reportgen.documents.text.courses import assumptions, how_found, likely_mechanism, movement
 from reportgen.findings.claim.result import Claim
 from reportgen.findings.claim.rules import ALPHA, DEEP_LOSS, LEAST_MONITORS, STRONG, WINDOW
 from reportgen.findings.ttests import ADVISED_SAMPLE
@@ -41,8 +41,15 @@ def context_of(claim: Claim, palette: Palette) -> dict[str, Any]:
     types = {unit.module for unit, own in zip(project.units, lead.members, strict=True) if own}
     exhibits, own, to_settle = claim.exhibits, lead.monitoring.sample if lead.monitoring else None, _to_settle(claim)
     next_steps = explain.next_steps(claim, to_settle)
+    course = claim.lead_course
     monitored = int((project.monitored & lead.members).sum())
     return {
+        **course_context(claim.courses, claim.lead, claim.course_charts),
+        "courses": {course.name: course for course in claim.courses},
+        "course_in_brief": " ".join(filter(None, [movement(course), likely_mechanism(course), how_found(course)]))
+        if course
+        else None,
+        "assumptions": assumptions(course.start) if course and lead.present else [],
         "claim": claim,
         "level_steps": [(explain.step_name(step), step) for step in exhibits.steps] if exhibits else [],
         "level_in_brief": explain.level_in_brief(exhibits.steps, own.floor) if exhibits and own else None,
@@ -57,7 +64,7 @@ def context_of(claim: Claim, palette: Palette) -> dict[str, Any]:
         "strong": claim.verdict in STRONG,
         "below_the_rest": lead.against_rest is not None and lead.against_rest.p < mean_test.ALPHA,
         "section_titles": _sections(claim, next_steps),
-        "cautions": worth_printing(claim.warnings),
+        "cautions": [each for each in worth_printing(claim.warnings) if each.code != "nonlinear_trend"],
         "checklist": checklist(claim),
         "set_aside_sentence": words.set_aside_sentence(claim),
         "set_aside_rows": _set_aside_rows(claim),
@@ -114,7 +121,9 @@ def _sections(claim: Claim, next_steps: Sequence[str]) -> dict[str, str]:
     left_out = set()
     if not any(group.lab or group.survey for group in claim.groups):
         left_out |= {"measured"}
-    if not claim.lead_group.monitoring:
+    if not claim.lead_group.present:
+        left_out |= {"start"}
+    if not claim.exhibits:
         left_out |= {"tests", "course", "causes"}
     if not (claim.lead_group.monitoring or claim.set_aside):
         left_out |= {"basis"}
@@ -135,26 +144,26 @@ def _group_rows(claim: Claim) -> list[list[Group]]:
     return sorted(alike.values(), key=lambda same: (same[0].key is not None, -rank(same[0].verdict)))
 
 
-def _figures(claim: Claim, groups: Sequence[Group], palette: Palette) -> dict[str, Markup]:
-    drawn = {}
+def _figures(claim: Claim, groups: Sequence[Group], palette: Palette) -> Figures:
+    tolerance = claim.lead_group.present.sample.tolerance if claim.lead_group.present else 0
+    drawn = Figures(palette)
+    add_course_figures(drawn, claim.courses, claim.lead, tolerance, claim.course_charts, claim.period)
     if judged := [group for group in groups if group.evidence]:
         height = 17 + 5.2 * len(judged)
-        drawn["groups"] = draw(figures.margins, palette, judged, height=height, alt="Each group against the floor")
+        drawn.add("groups", figures.margins, judged, height=height, alt="Each group against the floor")
     if claim.series and claim.lead_group.monitoring:
-        drawn["warranty"] = draw(figures.against_warranty, palette, claim, height=62, alt="Power against the warranty")
+        drawn.add("warranty", figures.against_warranty, claim, height=62, alt="Power against the warranty")
     if exhibits := claim.exhibits:
         shown = exhibits, claim.lead
         if causes.has_light(exhibits) or causes.has_voltage(exhibits):
             alt = "The level by kind of light, and current against voltage"
-            drawn["signature"] = draw(causes.signature, palette, *shown, height=50, alt=alt)
-        drawn["cleanings"] = draw(
-            causes.through_cleanings, palette, *shown, height=46, alt="The level through cleanings"
-        )
+            drawn.add("signature", causes.signature, *shown, height=50, alt=alt)
+        drawn.add("cleanings", causes.through_cleanings, *shown, height=46, alt="The level through cleanings")
     if len(claim.years) > 1:
-        drawn["years"] = draw(figures.p_values, palette, claim.years, height=44, alt="The p-values over the years")
+        drawn.add("years", figures.p_values, claim.years, height=44, alt="The p-values over the years")
     if chart := claim.control_chart:
         band = claim.uncertainty.expanded
-        drawn["control"] = draw(shewhart, palette, chart, claim.period, band, "Power", height=52, alt="Control chart")
+        drawn.add("control", shewhart, chart, claim.period, band, "Power", height=52, alt="Control chart")
     if claim.degradation:
-        drawn["rate"] = draw(fitted_trend, palette, claim.degradation, "Of nameplate", height=46, alt="The trend")
+        drawn.add("rate", fitted_trend, claim.degradation, "Of nameplate", height=46, alt="The trend")
     return drawn

@@ -2,7 +2,7 @@
 
 import io
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -50,6 +50,29 @@ def draw(painter: Callable[..., None], palette: Palette, *data: Any, height: flo
         svg = _painted(painter, palette, data, height, style | {"font.family": [*style["font.family"], *families]})
     svg = for_a_page(svg)
     return Markup(svg.replace("<svg ", f'<svg role="img" aria-label="{escape(alt)}" stroke-linejoin="round" ', 1))
+
+
+class Figures(Mapping[str, Markup]):
+    """A document's figures, by name. Each is drawn when a template first prints it, so one that none prints costs nothing."""
+
+    def __init__(self, palette: Palette) -> None:
+        self._palette, self._figures = palette, dict[str, Callable[[], Markup]]()
+
+    def add(self, name: str, painter: Callable[..., None], *data: Any, height: float, alt: str) -> None:
+        """With the arguments of `draw`."""
+        self._figures[name] = cache(lambda: draw(painter, self._palette, *data, height=height, alt=alt))
+
+    def __getitem__(self, name: str) -> Markup:
+        return self._figures[name]()
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._figures
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._figures)
+
+    def __len__(self) -> int:
+        return len(self._figures)
 
 
 def legend_above(figure: Figure, columns: int, **options: Any) -> None:

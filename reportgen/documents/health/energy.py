@@ -145,7 +145,11 @@ def _notes(health: Health, account: Energy) -> list[str]:
         notes.append(say.irradiance_unknown(unlit))
     assumed = health.uncertainty.assumed_losses.get("soiling")
     if account.losses.soiling and assumed:
-        notes.append(say.soiling_is_assumed_too(assumed))
+        notes.append(say.soiling_in_place_of_assumed(assumed))
+    if account.losses.modules and any(
+        action.origin == "unknown" and (action.course or action.scope == "plant") for action in health.actions
+    ):
+        notes.append(say.MODULES_OR_A_FILM)
     if health.other_planes:
         notes.append(say.other_planes(sum(len(plane.ids) for plane in health.other_planes)))
     if health.basis == "ac":

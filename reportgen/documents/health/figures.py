@@ -3,18 +3,18 @@
 from collections.abc import Sequence
 
 import numpy as np
-from markupsafe import Markup
 
 from reportgen.diagnosis.events import Event
 from reportgen.diagnosis.limits import COSTLY_DIRT
+from reportgen.documents.courses import add_course_figures
 from reportgen.documents.figures import clear_day, control, degradation, energy, instruments, trend, units
-from reportgen.documents.figures.canvas import draw
+from reportgen.documents.figures.canvas import Figures
 from reportgen.documents.figures.events import event_panels
 from reportgen.documents.health.amounts import printed_lines
 from reportgen.documents.health.energy import amounts_of, lacks_light, lines_of
 from reportgen.documents.health.instruments import Timeline
 from reportgen.documents.health.layout import ground_positions
-from reportgen.documents.lifetime import lifetime_figures
+from reportgen.documents.lifetime import add_lifetime_figures
 from reportgen.documents.render import limits
 from reportgen.documents.render.look import Palette
 from reportgen.documents.text import vocabulary
@@ -27,79 +27,75 @@ _LEAST_RATES_TO_DRAW = 10  # units; fewer make no histogram
 
 def figures_of(
     health: Health, palette: Palette, events: Sequence[Event], timelines: Sequence[Timeline], fit: Regression | None
-) -> dict[str, Markup]:
+) -> Figures:
     """By the names that the templates use. Heights are in mm."""
-    figures = _figures_of_data(health, palette)
+    figures = Figures(palette)
+    _add_of_data(figures, health)
     if health.energy and not lacks_light(health):
         amounts = amounts_of(health)
         lines, alt = printed_lines(lines_of(health.energy, amounts), amounts), "From the energy expected to that made"
-        figures["waterfall"] = draw(energy.waterfall, palette, lines, amounts, height=35, alt=alt)
+        figures.add("waterfall", energy.waterfall, lines, amounts, height=35, alt=alt)
     if timelines:
         height, alt = 14 + 3.6 * len(timelines), "The state of each instrument"
-        figures["instruments"] = draw(
-            instruments.timelines, palette, health.history.days, timelines, height=height, alt=alt
-        )
+        figures.add("instruments", instruments.timelines, health.history.days, timelines, height=height, alt=alt)
     if health.status != "no_data":
-        figures |= _figures_of_findings(health, palette, events, fit)
+        _add_of_findings(figures, health, events, fit)
     return figures
 
 
-def _figures_of_data(health: Health, palette: Palette) -> dict[str, Markup]:
+def _add_of_data(figures: Figures, health: Health) -> None:
     """Those that can be drawn for a period without a valid day."""
-    figures, name = {}, vocabulary.level_name(health.basis)
+    name = vocabulary.level_name(health.basis)
     if any(month.level is not None for month in health.months):
-        figures["trend"] = draw(trend.plant_trend, palette, health, height=54, alt=f"{name} over the whole record")
+        figures.add("trend", trend.plant_trend, health, height=54, alt=f"{name} over the whole record")
     if health.clear_day:
         least = health.history.project.settings.filters.min_irradiance
         alt = "Irradiance through one day, with the times kept shaded"
-        figures["clear_day"] = draw(clear_day.irradiance, palette, health.clear_day, least, height=42, alt=alt)
-    return figures
+        figures.add("clear_day", clear_day.irradiance, health.clear_day, least, height=42, alt=alt)
 
 
-def _figures_of_findings(
-    health: Health, palette: Palette, events: Sequence[Event], fit: Regression | None
-) -> dict[str, Markup]:
-    figures, name = {}, vocabulary.level_name(health.basis)
+def _add_of_findings(figures: Figures, health: Health, events: Sequence[Event], fit: Regression | None) -> None:
+    name = vocabulary.level_name(health.basis)
+    add_course_figures(figures, health.courses, health.warranty.group, 0, health.course_charts, health.period)
     if health.soiling:
         dirt = health.soiling, health.period, COSTLY_DIRT
-        figures["soiling"] = draw(energy.sawtooth, palette, *dirt, height=44, alt="Dirt over time, with the cleanings")
+        figures.add("soiling", energy.sawtooth, *dirt, height=44, alt="Dirt over time, with the cleanings")
     if sum(month.pr_imp is not None for month in health.months) > 1:
-        figures["ratios"] = draw(trend.ratios, palette, health, height=40, alt="Power, current and voltage by month")
+        figures.add("ratios", trend.ratios, health, height=40, alt="Power, current and voltage by month")
     if health.plant.level is not None and sum(unit.level is not None for unit in health.units) > 1:
-        figures["ranking"] = draw(units.ranking, palette, health, height=52, alt=f"The units, ranked by {name}")
+        figures.add("ranking", units.ranking, health, height=52, alt=f"The units, ranked by {name}")
         height = min(22 + 4.5 * len(health.units), 58)
-        figures["heat_map"] = draw(units.heat_map, palette, health, height=height, alt=f"{name} by unit and day")
+        figures.add("heat_map", units.heat_map, health, height=height, alt=f"{name} by unit and day")
         if len(placed := [unit for unit in health.units if unit.latitude is not None]) > 1:
             wide, tall = np.ptp(ground_positions(placed), axis=0)
             height = float(np.clip(22 + 135 * tall / max(wide, 1), 50, 80))
-            figures["site_map"] = draw(units.site_map, palette, health, height=height, alt="Map of the units")
+            figures.add("site_map", units.site_map, health, height=height, alt="Map of the units")
     for chart in health.control_charts:
         single_modules = True if chart.kind == "xbar" else None  # None takes the plant's own kind of unit
         band = budget(health.history, single_modules=single_modules).expanded
         alt = f"Control chart ({chart.kind})"
-        figures[chart.kind] = draw(control.shewhart, palette, chart, health.period, band, name, height=48, alt=alt)
-    figures |= _more_control_charts(health, palette)
+        figures.add(chart.kind, control.shewhart, chart, health.period, band, name, height=48, alt=alt)
+    _add_more_control_charts(figures, health)
     if rate := health.degradation:
         axis = "Power, of nameplate" if health.basis == "dc" else name
         alt = "Monthly performance ratio with its trend"
-        figures["degradation"] = draw(degradation.fitted_trend, palette, rate, axis, True, fit, height=46, alt=alt)
+        figures.add("degradation", degradation.fitted_trend, rate, axis, True, fit, height=46, alt=alt)
         if sum(unit.rate is not None for unit in rate.units) >= _LEAST_RATES_TO_DRAW:
             spread = rate.units, rate.warranted
-            figures["rate_spread"] = draw(degradation.rate_spread, palette, *spread, height=32, alt="The units' rates")
+            figures.add("rate_spread", degradation.rate_spread, *spread, height=32, alt="The units' rates")
     if largest := events[: limits.EVENTS_DRAWN]:
-        figures["events"] = draw(event_panels, palette, health, largest, height=44, alt="The largest events")
-    return figures | lifetime_figures(health.lifetime, palette)
+        figures.add("events", event_panels, health, largest, height=44, alt="The largest events")
+    add_lifetime_figures(figures, health.lifetime)
 
 
-def _more_control_charts(health: Health, palette: Palette) -> dict[str, Markup]:
+def _add_more_control_charts(figures: Figures, health: Health) -> None:
     """Those of current and voltage, and the same with the level for the unit that was asked for."""
-    figures, name = {}, vocabulary.level_name(health.basis)
+    name = vocabulary.level_name(health.basis)
     for key, of_a_unit in (("parts", False), ("unit_parts", True)):
         charts = [each for each in health.more_control_charts if bool(each.unit) == of_a_unit]
         if parts := [chart for chart in charts if chart.quantity != "level"]:
             alt = f"Control charts of current and voltage ({key})"
-            figures[key] = draw(control.side_by_side, palette, parts, health.period, height=34, alt=alt)
+            figures.add(key, control.side_by_side, parts, health.period, height=34, alt=alt)
         for chart in (chart for chart in charts if chart.quantity == "level"):
             shown = chart, health.period, health.uncertainty.expanded, name
-            figures["unit_level"] = draw(control.shewhart, palette, *shown, height=48, alt="Control chart of one unit")
-    return figures
+            figures.add("unit_level", control.shewhart, *shown, height=48, alt="Control chart of one unit")

@@ -18,6 +18,8 @@ def section_titles(health: Health) -> dict[str, str]:
     # A finding of nothing is a sentence among the losses, and no section.
     if not (health.recovered or any(event.end is None for event in health.events)):
         left_out.add("events")
+    if not health.courses:
+        left_out.add("modules")
     if not health.sweeps:
         left_out.add("sweeps")
     if not health.soiling:

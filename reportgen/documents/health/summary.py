@@ -38,6 +38,7 @@ def summary_of(health: Health) -> Summary:
         peers_are_alike=is_one_technology(health.history.project),
         fallen=frozenset(unit for action in health.actions if action.kind == "event" for unit in action.units),
         wash_advice=wash_advice(health),
+        courses={course.name: course for course in health.courses},
     )
     episodes: dict[tuple[object, ...], Episode] = {
         (episode.kind, episode.scope, episode.name, episode.start): episode for episode in health.episodes
@@ -85,8 +86,8 @@ def _verdict(health: Health) -> str:
         return say.plant_held_back(headline, *_lost_to_stoppages(health))
     if to_visit := _to_visit(health):
         return say.parts_need_attention(headline, to_visit)
-    if "fast_degradation" in of_plant and health.degradation:
-        return say.plant_ages_fast(headline, health.degradation.rate, health.degradation.qualified)
+    if fast := of_plant.get("fast_degradation"):
+        return say.plant_ages_fast(headline, fast.size or 0, bool(health.degradation and health.degradation.qualified))
     if "not_judged" in of_plant:
         return say.plant_not_judged(headline, of_plant["not_judged"])
     if health.actions:

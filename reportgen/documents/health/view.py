@@ -19,6 +19,7 @@ from reportgen.diagnosis.limits import (
     SERIOUS_SHORTFALL,
     UNIT_FASTER,
 )
+from reportgen.documents.courses import course_context
 from reportgen.documents.figures import units
 from reportgen.documents.figures.trend import logged_work
 from reportgen.documents.health.energy import amounts_of, energy_section
@@ -38,12 +39,14 @@ from reportgen.documents.health.todo import todo_of
 from reportgen.documents.render import limits
 from reportgen.documents.render.look import Palette
 from reportgen.documents.text import vocabulary
+from reportgen.documents.text.claim import SHORT_VERDICT, TONE
 from reportgen.documents.text.episodes import ORIGIN
 from reportgen.documents.text.instruments import FaultRow, fault_row
 from reportgen.documents.text.numbers import number
 from reportgen.documents.text.rates import plant_rate
 from reportgen.documents.text.sections import TITLES
 from reportgen.findings.control import LEAST_POINTS
+from reportgen.findings.courses.charts import LEAST_WEEKS
 from reportgen.findings.degradation.rates import Rated
 from reportgen.findings.health.levels import GroupPerformance, Performance, UnitPerformance, plant_performance
 from reportgen.findings.health.result import Health
@@ -65,6 +68,7 @@ _RULES = {
     "assumed_wind": ASSUMED_WIND,
     "cell_over_back": CELL_OVER_BACK,
     "chart_points": LEAST_POINTS,
+    "chart_weeks": LEAST_WEEKS,
     "event_points": LONGEST,
     "listed_gap": LEAST_SHORTFALL,
     "serious_gap": SERIOUS_SHORTFALL,
@@ -96,6 +100,9 @@ def context_of(health: Health, summary: Summary, palette: Palette) -> dict[str, 
     fit = regression(health.degradation.values)[0] if health.degradation else None
     sensor_drifts = any(sensor.drifting for sensor in health.sensors)
     return {
+        **course_context(health.courses, health.warranty.group, health.course_charts),
+        "verdict_names": SHORT_VERDICT,
+        "verdict_tones": TONE,
         "health": health,
         "summary": summary,
         "section_titles": section_titles(health),

@@ -50,3 +50,6 @@ LOSSES_OF_A_ZONE = 3
 PLANTS_IN_A_PDF = 150
 PLANTS_NAMED = 20
 FAILURE_REASON = 500  # letters
+
+COURSES, COURSES_DRAWN = 12, 5  # rows of the table of groups, and lines beside the lead group's
+WEEKLY_CHARTS = 4

@@ -1,12 +1,15 @@
 """An action, as a reader gets it: what was found, and what to do about it."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 from reportgen.diagnosis.episodes import Episode
+from reportgen.documents.text import courses
 from reportgen.documents.text.causes import FIRST_CHECK, still_possible
 from reportgen.documents.text.numbers import day, percent
 from reportgen.documents.text.vocabulary import GROUPING, INSTRUMENT, REMOVED_BY, cause_name
 from reportgen.errors import count, listing
+from reportgen.findings.courses.result import Course
 from reportgen.findings.health.actions import Action
 
 _MOST_UNITS_NAMED = 3
@@ -43,6 +46,7 @@ class Circumstances:
     peers_are_alike: bool  # otherwise each module type is held against its own first year
     fallen: frozenset[str]  # the units that are listed for an event
     wash_advice: str
+    courses: Mapping[str, Course] = field(default_factory=dict)  # by name
 
 
 def subject(action: Action) -> str:
@@ -61,6 +65,8 @@ def step_of(action: Action, episode: Episode | None, known: Circumstances) -> St
     match action.kind:
         case "event":
             return Step(_event_finding(action), _loss_advice(action, episode))
+        case "below_peers" if action.course and action.course in known.courses:
+            return _of_course(action, episode, known.courses[action.course], known)
         case "below_peers":
             return Step(_below_peers(action, known), _loss_advice(action, episode))
         case "below_expected":
@@ -113,6 +119,22 @@ def _loss_advice(action: Action, episode: Episode | None) -> str:
     if action.standing:
         sentences.append(_STANDING)
     return " ".join(sentences)
+
+
+def _of_course(action: Action, episode: Episode | None, course: Course, known: Circumstances) -> Step:
+    """A group's one finding: its loss against its peers, its power now, and how that moves."""
+    began_higher = course.against_peers is not None and course.against_peers - (action.size or 0) > 1
+    loss = _below_peers(action, known, since_new=began_higher and not known.fallen.intersection(action.units))
+    power = ""
+    if course.power is not None:
+        floor = "" if course.floor is None else f", and its warranty floor is {percent(course.floor)}"
+        power = f"It is at {percent(course.power, 1, course.floor)} of nameplate{floor}."
+    advice = _loss_advice(action, episode)
+    if course.mechanism and action.origin == "modules" and not action.standing:
+        advice = courses.likely_mechanism(course)
+    if course.verdict in ("lab_test", "give_notice"):
+        advice += " Make the warranty dossier."
+    return Step(" ".join(filter(None, [loss, power, courses.movement(course)])), advice)
 
 
 def _below_expected(action: Action) -> Step:
@@ -239,11 +261,11 @@ def _not_judged(action: Action, has_irradiance: bool) -> Step:
     return Step(finding, "Clear that cause, so that the next report covers the whole plant.")
 
 
-def _below_peers(action: Action, known: Circumstances) -> str:
+def _below_peers(action: Action, known: Circumstances, since_new: bool = False) -> str:
     """Its size leaves out the units' own events, which are listed apart."""
     others = "its peers" if action.scope in ("unit", "plant") else "the rest of the plant"
     size = f"a further {_size(action)}" if known.fallen.intersection(action.units) else _size(action)
-    if known.peers_are_alike:
+    if known.peers_are_alike and not since_new:
         return _with_cause(f"{_who(action)} is {size} below {others}", action)
     return _with_cause(f"{_who(action)} has lost {size} against {others} since its first year", action)
 

@@ -80,6 +80,7 @@ BECAUSE = {
     "steady": "No irradiance sensor drifts against its peers or the clear sky.",
     "short_record": f"A check for drift needs {LEAST_MONTHS} months, and one for a step needs clear days on both sides of it.",
     "ac_disagrees": "The inverters' AC power has not fallen with the DC readings.",
+    "ac_may_disagree": "The inverters' AC power seems not to have fallen with the DC readings, though the change is still small.",
     "ac_agrees": "The inverters' AC power has kept step with the DC readings.",
     "two_instruments": "The monitored modules and the combiners both show the loss, with different instruments.",
     "many_sensors": "Each unit has its own sensor, and those of the other units show no such loss.",
@@ -142,6 +143,7 @@ BECAUSE = {
 EVIDENCE = {
     "sensor_rose_against_clear_sky": "The irradiance sensor rose against the clear sky at the same time.",
     "sensor_drifts_high": "An irradiance sensor reads ever higher, which passes for a loss.",
+    "ac_power_may_be_unchanged": "The inverter's AC power seems not to show the loss.",
     "ac_power_unchanged": "The inverter's AC power does not show the loss.",
     "since_the_first_day": "The loss has been there since the first day of the record.",
     "whole_strings": "The current fell by a whole number of strings.",

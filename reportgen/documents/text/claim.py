@@ -12,13 +12,14 @@ from reportgen.frozen.groups import WHOLE_PLANT, Group
 from reportgen.frozen.samples import Sample
 
 SECTIONS = {
-    "basis": "What the level rests on",
-    "groups": "Each group",
     "warranty": "Against the warranty",
+    "groups": "Each group",
+    "start": "What the present power rests on",
+    "basis": "The last 12 months as measured",
     "causes": "Other causes",
     "measured": "Direct measurements",
     "tests": "Tests and uncertainty",
-    "course": "Course and outlook",
+    "course": "Rate and outlook",
     "units": "Units and lab sample",
     "evidence": "Evidence checklist",
     "notice": "Draft notice",
@@ -42,17 +43,14 @@ TONE = {
 ADVICE = {
     "give_notice": "Send the draft notice, and have the random sample tested by an accredited laboratory.",
     "lab_test": "Have the random sample tested by an accredited laboratory. Consider a notice now, to keep the claim in time.",
-    "watch": "Close the open and unchecked causes, and look again in a year. Measuring the modules would settle it sooner.",
-    "no_case": "Nothing. Look again in a year.",
+    "watch": "Follow the group in each monthly report. A flash test of the random sample would decide the case sooner.",
+    "no_case": "Nothing. The monthly report will show any change.",
 }
 WHY_NOT = {
     "no_warranty": "the project file gives no warranty terms",
     "expired": "the warranty has expired",
     "not_begun": "the warranty has not begun",
     "ac_only": "AC power includes the inverter, and cannot give the modules' level",
-    "rear_gain_unknown": (
-        "bifacial modules in the plant lose power faster than warranted, and their unmeasured rear gain may hide a breach"
-    ),
     "no_irradiance": "the modules' level needs the irradiance, and no working sensor gives it",
     "other_plane": "the units do not lie in the plane of the irradiance sensor, so their level is not known",
     "set_aside": f"no unit has {LEAST_SAMPLE_DAYS} valid days in the last 12 months beyond those that are set aside",
@@ -63,7 +61,6 @@ WHY_NOT = {
 FOR_A_VERDICT = {
     "no_warranty": "Add the warranty's terms to the project file.",
     "ac_only": "Map the DC current and voltage, or have a random sample of modules flash-tested.",
-    "rear_gain_unknown": "Have a random sample flash-tested on the front side, or measure the rear irradiance.",
     "no_irradiance": (
         "Fit or repair an irradiance sensor in the plane of the array, or have a random sample of modules flash-tested. "
         "The monthly report still compares the units with each other."
@@ -73,6 +70,14 @@ FOR_A_VERDICT = {
         "Make the dossier for the last month in which the group could be judged, or have a random sample of its modules "
         "flash-tested. Mend what keeps its days from counting."
     ),
+}
+# Why a group is watched although no test puts it under its floor.
+WATCHED = {
+    "parts_from_peers": "it is clearly falling against its peers",
+    "falls_too_fast": "power is falling faster than the warranty allows",
+    "measured_low": "the level as measured, without the modules' power when new, is clearly under the floor",
+    "sensor_drifts": "an irradiance sensor seems to read ever lower, which could hide a breach",
+    "rear_gain_unknown": "the gain from the rear side is not measured, and could hide a breach",
 }
 SOURCE = {
     "modules": "monitored module",
@@ -147,6 +152,10 @@ def verdict_sentence(claim: Claim) -> str:
     margin = lead.evidence.sample.margin
     standing = _standing(lead, margin)
     match claim.verdict:
+        case "watch" if lead.watched:
+            return f"{standing}, {'and' if margin < 0 else 'but'} {WATCHED[lead.watched]}."
+        case "lab_test" if lead.cap and lead.cap.reason == "picked" and lead.evidence.judgement.reaches != "lab_test":
+            return f"{standing}. Its units were picked by their results, so only a laboratory can confirm that."
         case "give_notice":
             return f"{standing}: more than the maker's tolerance and the measurement uncertainty together."
         case "lab_test" if lead.evidence.judgement.reaches != "lab_test":
@@ -158,9 +167,9 @@ def verdict_sentence(claim: Claim) -> str:
             open_causes = [CAUSE[cause.name].lower() for cause in lead.other_causes if cause.state == "open"]
             return f"{standing}, but {listing(open_causes)} could be the cause."
         case "watch":
-            return f"{standing}, which the uncertainty of the instruments could explain."
+            return f"{standing}, which is within the uncertainty of the measurement."
     if margin < 0:
-        return f"{standing}, which is within the sampling error."
+        return f"{standing}, which is well within the uncertainty of the measurement."
     return f"{standing}, and no group is shown to be below it."
 
 
@@ -172,15 +181,18 @@ def status_line(status: WarrantyStatus) -> str:
             return f"Not judged, because {why}."
         return f"{status.group} is not judged, because {why}."
     verdict, distance = VERDICT[status.verdict], _distance(status.margin)
-    if status.group == WHOLE_PLANT:
-        return f"{verdict}. Over the last 12 months the modules are {distance} the floor."
-    return f"{verdict}. Over the last 12 months {_in_a_sentence(status.group)} is {distance} the floor."
+    who = "The modules are" if status.group == WHOLE_PLANT else f"{status.group} is"
+    if status.watched:
+        return (
+            f"{verdict}. {who} {distance} the floor, {'and' if status.margin < 0 else 'but'} {WATCHED[status.watched]}."
+        )
+    return f"{verdict}. {who} now {distance} the floor."
 
 
 def set_aside_sentence(claim: Claim) -> str | None:
     """For page one: whose readings of the last 12 months do not count, by reason."""
     units: dict[str, list[str]] = {}
-    for item in claim.set_aside:
+    for item in (item for item in claim.set_aside if item.reason != "soiling"):  # the course is corrected for dirt
         units.setdefault(item.reason, []).append("the whole plant" if item.id == "plant" else item.id)
     parts = [f"{SET_ASIDE[reason]}: {listing(names, _UNITS_NAMED)}." for reason, names in units.items()]
     return " ".join([*parts, "The days that this touches do not count."]) if parts else None

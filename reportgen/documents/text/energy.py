@@ -24,6 +24,10 @@ _LOST_TO = {key: name.lower() for key, name in CAUSES.items()} | {"modules": "th
 _MADE = {"ac": "The plant made", "dc": "On the DC side, the plant made"}
 _MUCH_NOT_LOGGED = 5.0  # percent of the daylight
 
+MODULES_OR_A_FILM = (
+    "The modules' loss is taken from their course. Part of it may have another cause, such as a film of dirt that rain "
+    "does not remove."
+)
 AC_ONLY = "With AC data alone, the expected energy rests on an assumed efficiency of the inverters."
 DC_ONLY = "No AC power that fits these units is logged, so the account leaves out the inverters' own losses."
 NO_WARRANTY = "No ageing is allowed for, as the project gives no warranty."
@@ -91,5 +95,7 @@ def other_planes(units: int) -> str:
     return f"The expected energy is wrong for the {count(units, 'unit')} in another plane than the irradiance sensor's."
 
 
-def soiling_is_assumed_too(assumed: float) -> str:
-    return f"“{EXPECTED}” already allows {assumed:g}% for soiling, so about that much comes back as a gain."
+def soiling_in_place_of_assumed(assumed: float) -> str:
+    return (
+        f"The soiling that was found takes the place of the assumed {assumed:g}%, so “{EXPECTED}” is for clean modules."
+    )

@@ -66,7 +66,7 @@ def nature_of(episode: Episode) -> str:
 def start_of(episode: Episode) -> str:
     if episode.start is None:
         return UNKNOWN
-    is_vague = episode.gradual or episode.kind in ("shade", "soiling")
+    is_vague = episode.gradual or episode.kind in ("shade", "soiling", "below_peers")
     return f"≈\u00a0{day(episode.start, short=True)}" if is_vague else day(episode.start, short=True)
 
 

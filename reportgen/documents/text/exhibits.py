@@ -113,7 +113,7 @@ def next_steps(claim: Claim, to_settle: Sequence[OtherCause]) -> list[str]:
     if not lead.evidence:
         return [FOR_A_VERDICT[lead.reason]] if lead.reason in FOR_A_VERDICT else []
     if not affected:
-        return ["Nothing is open. Keep the monitoring running, and make this dossier again in a year."]
+        return ["Nothing is open. Keep the monitoring running: the monthly report will show any change."]
     steps, sample = _notice(claim), lead.evidence.sample
     drawn = list(dict.fromkeys(pick.unit for pick in affected.lab_sample))
     for cause in to_settle:

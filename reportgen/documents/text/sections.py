@@ -7,6 +7,7 @@ from reportgen.stats.trend.monthly import LEAST_MONTHS
 
 # By the name of the template in templates/health, in the order printed.
 TITLES = {
+    "modules": "State of the modules",
     "energy": "Energy",
     "losses": "Losses and their origin",
     "soiling": "Soiling",
@@ -18,7 +19,7 @@ TITLES = {
     "sweeps": "IV sweeps",
     "instruments": "Instruments",
     "clear_day": "A clear-sky day",
-    "control": "Control chart",
+    "control": "Control charts",
     "tests": "Tests against nameplate",
     "lifetime": "Lifetime outlook",
     "data": "Data and filters",

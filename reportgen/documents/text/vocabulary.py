@@ -53,6 +53,7 @@ GROUPING = {
     "module": "Module type",
     "bin": "Bin",
     "batch": "Batch",
+    "found": "Unrecorded group",
     "circuit": "Circuit",
     "block": "Block",
     "inverter": "Inverter",

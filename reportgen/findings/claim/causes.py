@@ -9,9 +9,9 @@ from reportgen.diagnosis import limits
 from reportgen.diagnosis.causes import TABLE
 from reportgen.diagnosis.judgement import Finding, Judgement
 from reportgen.diagnosis.result import Diagnosis
+from reportgen.findings.courses.states import State
 from reportgen.frozen.groups import Cap, OtherCause
-from reportgen.frozen.samples import Contrast, Sample
-from reportgen.stats.arrays import Mask
+from reportgen.frozen.samples import Sample
 
 REST_IS_SHORT_TOO = "rest_is_short_too"  # the reason of a cause that is ruled out only for the loss against the peers
 _STATE = {"ruled_out": "ruled_out", "possible": "not_checked", "suggested": "open", "shown": "open"}  # the worst last
@@ -30,7 +30,7 @@ class GroupLosses:
         return tuple(_other_cause([each.findings[row.name] for each in (self.own, *self.shared)]) for row in TABLE)
 
 
-def losses_behind(diagnosis: Diagnosis, members: Mask, sample: Sample, contrast: Contrast | None) -> GroupLosses:
+def losses_behind(diagnosis: Diagnosis, state: State, sample: Sample) -> GroupLosses:
     """Ask the diagnosis for the losses that put a group under its floor.
 
     A group that stands apart from its peers has a loss of its own. What the peers lack too is a second loss, unless it
@@ -39,22 +39,18 @@ def losses_behind(diagnosis: Diagnosis, members: Mask, sample: Sample, contrast:
     Parameters
     ----------
     diagnosis : of the whole record.
-    members : [unit], True for the group's.
-    sample : its monitoring, against the floor.
-    contrast : the same against the rest of the plant, if there is a rest.
+    state : the group's course.
+    sample : its present power, against the floor.
     """
     present, shortfall = diagnosis.present, -sample.margin
-    members = members & diagnosis.own.speak_for_plant
+    members = state.choice.selection.members & diagnosis.own.speak_for_plant
     against_sensor = present.of(np.flatnonzero(members), "sensor")
-    if shortfall > 0 and not against_sensor.loss.power.value <= -limits.BORNE_OUT * shortfall:
-        members = np.isin(np.arange(len(members)), sample.units)  # only its sample is short
-        against_sensor = present.of(sample.units, "sensor")
-    apart = present.apart(members)
-    if apart and contrast:
-        shared_with_rest = shortfall + contrast.difference
+    apart = state.loss if state.has_parted else present.apart(members)
+    if apart and state.apart:
+        shared_with_rest = sample.floor - 100 * sample.level / state.apart.fit.now
         if shortfall <= 0 or shared_with_rest <= min((1 - limits.MOSTLY) * shortfall, sample.shared_points):
             return GroupLosses(apart)
-    # The plant's level is freed of a sensor's lasting step, but the claim's is not.
+    # The course is freed of a sensor's lasting step, but only a calibration can confirm its size.
     steps = (e for e in diagnosis.events if e.unit is None and e.end is None and e.origin == "instrument")
     losses = [*filter(None, [apart]), against_sensor, *(Judgement(event.loss, present.seen) for event in steps)]
     return GroupLosses(losses[0], tuple(losses[1:]))

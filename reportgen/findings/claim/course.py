@@ -10,8 +10,8 @@ from scipy.special import ndtri
 from reportgen.findings.claim.basis import Basis
 from reportgen.findings.claim.groups import Screening
 from reportgen.findings.claim.rules import ALPHA
-from reportgen.findings.degradation.trend import Trend
-from reportgen.frozen.groups import Group
+from reportgen.findings.courses.parting import Parting
+from reportgen.frozen.format_3 import CourseGroup, mended
 from reportgen.frozen.samples import Sample, yearly_samples
 from reportgen.frozen.verdicts import rank
 from reportgen.performance.ledger.balance import completed, weighted_mean
@@ -56,22 +56,25 @@ def years_of(basis: Basis, sample: Sample) -> tuple[Year, ...]:
     for back, own in yearly_samples(basis.case, sample).items():
         ratios = basis.ratios(back)
         tests = (mean_test(name, getattr(ratios, name)[own.units], 100) for name in RATIOS)
-        years.append(Year(basis.case.levels(back).last, own, tuple(filter(None, tests))))
+        years.append(Year(basis.case.levels(back).last, mended(own), tuple(filter(None, tests))))
     return tuple(years)
 
 
-def first_detected(screening: Screening, group: Group) -> date | None:
-    """The end of the first month in the unbroken run, up to now, whose own 12 months showed the shortfall."""
+def first_detected(screening: Screening, group: CourseGroup) -> date | None:
+    """The end of the first month in the unbroken run, up to now, whose own record showed the shortfall or the fall."""
     if rank(group.verdict) < rank("watch"):
         return None
-    needed, place = min(rank(group.verdict), rank("lab_test")), [g.name for g in screening.groups].index(group.name)
+    needed, choice = min(rank(group.verdict), rank("lab_test")), screening.choice_of(group)
     dates = []
     for back in range(len(screening.basis.history.months)):
-        levels = screening.case.levels(back)
-        then = screening.monitoring(levels)[place]
-        if not then or rank(then.judgement.reaches) < needed:
+        then = screening.tested(choice, back)
+        if not then:
             break
-        dates.append(levels.last)
+        if rank(then.judgement.reaches) < needed:
+            apart = Parting(screening.powers(back)).apart(group.members) if group.verdict == "watch" else None
+            if not (apart and apart.has_parted):
+                break
+        dates.append(screening.case.levels(back).last)
     if group.decided_by == "lab":
         own = [r.date for r in screening.lab_results if group.key is None or getattr(r, group.key) == group.label]
         dates.append(max(own))
@@ -110,13 +113,11 @@ def _mean(basis: Basis, sample: Sample, values: Floats) -> Floats:
     return ratio(np.nan_to_num(values) @ weights, ~np.isnan(values) @ weights)
 
 
-def forecast(basis: Basis, sample: Sample, trend: Trend | None) -> Forecast | None:
-    """The mean of the last 12 months is carried forward, against the floor of each month to come."""
-    if trend is None:
-        return None
+def forecast(basis: Basis, sample: Sample, rate: float) -> Forecast:
+    """The present power of a `sample` is carried forward at a `rate` in points a year, against each month's floor."""
     ends = [Period.month_of(day).last for day in (basis.history.months[-1] + np.arange(_HORIZON)).tolist()]
     floors = _mean(basis, sample, _floors(basis, sample, ends))
-    level = sample.level + trend.rate / 100 * trend.fitted[0] * np.arange(_HORIZON) / 12
+    level = sample.level + rate * np.arange(_HORIZON) / 12
     reach = {rung: -float(ndtri(alpha)) * sample.combined for rung, alpha in ALPHA.items()}
     bars = (floors, floors - reach["lab_test"], floors - sample.tolerance - reach["give_notice"])
     return Forecast(*(ends[int((level < bar).argmax())] if (level < bar).any() else None for bar in bars))

@@ -30,12 +30,12 @@ from reportgen.project.equipment import build_equipment
 from reportgen.project.log import LogEntry
 from reportgen.project.model import InputFile, Project
 from reportgen.project.period import Period
-from reportgen.project.records import FailureRow, LabResult
+from reportgen.project.records import FactoryFlash, FailureRow, LabResult
 from reportgen.project.section import validate
 from reportgen.project.settings import Settings
 from reportgen.project.survey import SurveyRow
 
-FORMAT = 2
+FORMAT = 3
 DAMAGE = (LookupError, TypeError, ValueError, AttributeError, ArithmeticError, RecursionError)  # what bad data raises
 # Addresses, folders and the budget are private, and the equipment and the log have their tables.
 _NOT_CARRIED = {"email", "pull", "signing", "report", "budget", "equipment", "log", "log_date_format"}
@@ -52,6 +52,7 @@ def describe(project: Project, until: date = date.max) -> dict[str, Any]:
         "given": _dump(project.settings, exclude_unset=True),
         "equipment": {name: _rows(items) for name, items in vars(project.equipment).items()},
         "lab": _rows(result for result in project.lab if result.date <= until),
+        "factory_flash": _rows(project.factory_flash),
         "survey": _rows(project.survey if survey and survey.date <= until else ()),
     }
 
@@ -118,8 +119,11 @@ def _history(evidence: Mapping[str, bytes], stored: dict[str, Any]) -> tuple[His
     failures = tuple(validate(FailureRow, row, SETTINGS) for row in stored["failures"])
     surveyed = tuple(validate(SurveyRow, row, SETTINGS) for row in stored["survey"])
     log = tuple(validate(LogEntry, row, SETTINGS) for row in stored.get("log", ()))
+    flashed = tuple(validate(FactoryFlash, row, SETTINGS) for row in stored.get("factory_flash", ()))
     equipment = build_equipment(tables, settings.modules)
-    project = Project(Path(SETTINGS), settings, equipment, inputs, lab, failures, surveyed, log=log)
+    project = Project(
+        Path(SETTINGS), settings, equipment, inputs, lab, failures, surveyed, log=log, factory_flash=flashed
+    )
     first, last = np.array(stored["days"], "M8[D]")
     if not 0 < ((last - first).astype(int) + 1) * len(project.units) <= MOST_UNIT_DAYS:
         raise ValueError("the days are out of range")

@@ -1,8 +1,9 @@
 """Today's decisions, put through the frozen arithmetic: a verdict for the plant, and for each type, bin and batch."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
+from typing import cast
 
 import numpy as np
 
@@ -13,22 +14,35 @@ from reportgen.errors import Notice
 from reportgen.findings.claim.basis import Basis
 from reportgen.findings.claim.causes import GroupLosses, cap_of, losses_behind
 from reportgen.findings.claim.rules import STRONG
-from reportgen.findings.degradation.rates import Degradation
-from reportgen.frozen.case import Levels
-from reportgen.frozen.direct import GROUP_NAMES, counted_flash_tests
-from reportgen.frozen.groups import LAST_SEEN_SHORT, Cap, Group, Ruling, judge_groups, lead_of, selections
-from reportgen.frozen.samples import Contrast, Sample, monitored_sample
-from reportgen.frozen.verdicts import Evidence, Verdict, judge, judged, rank
+from reportgen.findings.courses.parting import CLEAR
+from reportgen.findings.courses.result import stated_courses
+from reportgen.findings.courses.states import Courses, State
+from reportgen.findings.courses.terms import has_unmeasured_gain, sensor_drift
+from reportgen.frozen.direct import counted_flash_tests
+from reportgen.frozen.format_3 import (
+    FOUND,
+    Choice,
+    CourseGroup,
+    CourseRuling,
+    judge_groups,
+    judged_in_order,
+    present_sample,
+)
+from reportgen.frozen.groups import LAST_SEEN_SHORT, Cap, Group, lead_of
+from reportgen.frozen.present import Powers
+from reportgen.frozen.samples import monitored_sample
+from reportgen.frozen.verdicts import Evidence, Verdict, rank
 from reportgen.notices import about_claims
-from reportgen.performance.ledger.history import History
 from reportgen.project.records import LabResult
+from reportgen.stats.arrays import Mask
 
 
 @dataclass(frozen=True)
 class WarrantyStatus:
     """The lead group in brief, for the monthly report. `margin` is in points above the floor.
 
-    `origin` is that of its shortfall, and None if the monitoring shows none.
+    `origin` is that of its shortfall, and None if the monitoring shows none. `watched` is the reason of a "watch" that
+    no test gave.
     """
 
     verdict: Verdict
@@ -36,45 +50,50 @@ class WarrantyStatus:
     margin: float | None
     reason: str | None
     origin: Origin | None = None
+    watched: str | None = None
 
 
 @dataclass(frozen=True)
 class LastShortfall:
-    """A group's `margin`, in points above the floor, in the last 12 months that could judge it, which end on `last`."""
+    """A group's `margin`, in points above the floor, on the `last` day of the last month that could judge it."""
 
     last: date
     margin: float
 
 
 class Screening:
-    """`lab_until` leaves out later flash tests and surveys, so that a monthly report stays as it was."""
+    """The courses of a `diagnosis`, with their verdicts.
 
-    def __init__(self, diagnosis: Diagnosis, rate: Degradation | None, lab_until: date | None = None) -> None:
+    `lab_until` leaves out later flash tests and surveys, so that a monthly report stays as it was.
+    """
+
+    def __init__(self, diagnosis: Diagnosis, lab_until: date | None = None) -> None:
         self._diagnosis, self.basis = diagnosis, Basis(diagnosis, lab_until)
         self.case, self.levels = self.basis.case, self.basis.levels
-        self._members = {selection.name: selection.members for selection in selections(self.case.plant)}
-        samples = [monitored_sample(self.case, self.levels, members) for members in self._members.values()]
-        self._evidence = dict(zip(self._members, judged(samples, self.case.rules), strict=True))
-        self._gain_may_hide = _gain_may_hide(diagnosis.history, rate)
-        obstacles = {name: self.basis.obstacle(own) for name, own in self._members.items() if not self._evidence[name]}
-        self._last_shortfalls = self._shortfalls_last_seen()
-        if any(samples):  # or else the reason of the whole plant says more
+        self.courses = Courses(diagnosis, self.case)
+        self._earlier = {0: self.courses.powers}
+        unseen = [choice for choice in self.courses.choices if not self._is_seen(choice.selection.members)]
+        obstacles = {each.selection.name: self.basis.obstacle(each.selection.members) for each in unseen}
+        self._last_shortfalls = {each.selection.name: then for each in unseen if (then := self._last_shortfall(each))}
+        if len(unseen) < len(self.courses.choices):  # or else the reason of the whole plant says more
             obstacles |= dict.fromkeys(self._last_shortfalls, LAST_SEEN_SHORT)
-        self.losses: dict[str, GroupLosses] = {}  # by the name of each group that has a sample
-        self.groups = judge_groups(self.case, self._ruling, samples, obstacles)
-        self.lead = lead_of(self.groups)
+        self.losses: dict[str, GroupLosses] = {}  # by the name of each group that has a present power
+        self.groups = judge_groups(self.case, self.courses.powers, self.courses.choices, self._ruling, obstacles)
+        self.lead = cast(CourseGroup, lead_of(self.groups))
+        self.stated_courses = stated_courses(self.courses, self.groups)
 
     @property
     def origin(self) -> Origin | None:
-        """That of the lead group's shortfall; None if the monitoring shows none."""
-        is_short = self.lead.monitoring is not None and self.lead.monitoring.sample.margin < 0
-        return self.losses[self.lead.name].own.explanation.origin if is_short else None
+        """That of the lead group's loss; None if the monitoring shows none."""
+        present = self.lead.present
+        is_lost = present is not None and (present.sample.margin < 0 or self.courses.states[self.lead.name].is_failing)
+        return self.losses[self.lead.name].own.explanation.origin if is_lost else None
 
     @property
     def status(self) -> WarrantyStatus:
         lead = self.lead
         margin = lead.evidence.sample.margin if lead.evidence else None
-        return WarrantyStatus(lead.verdict, lead.name, margin, lead.reason, self.origin)
+        return WarrantyStatus(lead.verdict, lead.name, margin, lead.reason, self.origin, lead.watched)
 
     @property
     def lab_results(self) -> list[LabResult]:
@@ -82,74 +101,94 @@ class Screening:
         tests = self.case.plant.flash_tests
         return [LabResult.model_validate(tests[place]) for place in counted_flash_tests(self.case, self.levels.last)]
 
-    def monitoring(self, levels: Levels) -> list[Evidence | None]:
-        """For each group, in order."""
-        return judged([monitored_sample(self.case, levels, own) for own in self._members.values()], self.case.rules)
+    def choice_of(self, group: Group) -> Choice:
+        """What was decided about a `group`'s course."""
+        return next(choice for choice in self.courses.choices if choice.selection.name == group.name)
+
+    def powers(self, months_back: int) -> Powers:
+        """The courses as they were so many months before the record's end, by today's diagnosis."""
+        if months_back not in self._earlier:
+            today = self.courses.powers
+            self._earlier = {0: today, months_back: Powers(today.case, today.terms, months_back)}
+        return self._earlier[months_back]
+
+    def tested(self, choice: Choice, months_back: int = 0) -> Evidence | None:
+        """The test of one group's power, so many months before the record's end; None if too few days then counted."""
+        if not self._is_seen(choice.selection.members, months_back):
+            return None
+        power = self.powers(months_back).of(choice.selection.members, choice.field_only)
+        sample = present_sample(self.case, power, choice, months_back) if power else None
+        return judged_in_order([sample], self.case.rules, present=True)[0]
 
     def affected(self) -> list[Group]:
         """The lead, and each other group with its verdict that is still short without the units already counted."""
         lead = self.lead
         if rank(lead.verdict) <= rank("no_case"):
             return []
-        found, counted = [lead], lead.members.copy()
+        found, counted = list[Group]([lead]), lead.members.copy()
         others = [group for group in self.groups if group.verdict == lead.verdict and group.evidence]
         for group in sorted(others, key=lambda group: group.evidence.sample.margin if group.evidence else 0):
-            rest = monitored_sample(self.case, self.levels, group.members & ~counted)
-            still_short = rest and rank(judge(rest, [rest], self.case.rules).reaches) >= rank(lead.verdict)
+            choice = self.choice_of(group)
+            rest = self.tested(replace(choice, selection=replace(choice.selection, members=group.members & ~counted)))
+            still_short = rest and rank(rest.judgement.reaches) >= rank(lead.verdict)
             if still_short or not (group.members & counted).any():
                 found.append(group)
                 counted |= group.members
         return found
 
-    def shortfall_warnings(self) -> Iterator[Notice]:
-        """A warning for each shortfall that has passed out of sight, unless flash tests or a survey judge its group."""
+    def warnings(self) -> Iterator[Notice]:
+        """Of each shortfall that has passed out of sight, and of a first level that does not fit new modules."""
         for group in self.groups:
             if not group.evidence and (then := self._last_shortfalls.get(group.name)):
                 yield about_claims.shortfall_out_of_sight(group.name, -then.margin, then.last)
+        if self.lead.present and (start := self.courses.states[self.lead.name].power.calibration).disagree:
+            has_gain = has_unmeasured_gain(self._diagnosis)[self.lead.members].any()
+            if start.read < start.assumed or not has_gain:
+                yield about_claims.start_disagrees(start.read, start.assumed, by_the_start=start.weight > 0)
 
-    def _shortfalls_last_seen(self) -> dict[str, LastShortfall]:
-        """By name, the groups under warranty that have no sample now, and were clearly short when they last had one.
+    def _is_seen(self, members: Mask, months_back: int = 0) -> bool:
+        case = self.courses.powers.case
+        return monitored_sample(case, case.levels(months_back), members) is not None
+
+    def _last_shortfall(self, choice: Choice) -> LastShortfall | None:
+        """For a group under warranty that has too few days now: its shortfall when it last had enough, if that was clear.
 
         Missing days are no sign of recovery, so a dead sensor or an open string does not end a group's case.
         The days of modules that were since replaced never count, so a replacement does end it.
         """
-        covered = ~np.isnan(self.levels.floor) & self.case.readings.is_dc
-        unseen = {name for name, own in self._members.items() if not self._evidence[name] and covered[own].any()}
-        found = {}
+        if (
+            choice.selection.name not in self.courses.states
+            or np.isnan(self.levels.floor[choice.selection.members]).all()
+        ):
+            return None
         for back in range(1, len(self.case.readings.months)):
-            if not unseen:
-                break
-            levels = self.case.levels(back)
-            if not any(monitored_sample(self.case, levels, self._members[name]) for name in unseen):
-                continue
-            for name, then in zip(self._members, self.monitoring(levels), strict=True):
-                if then and name in unseen:
-                    unseen.remove(name)
-                    if then.judgement.reaches in STRONG:
-                        found[name] = LastShortfall(levels.last, then.sample.margin)
-        return found
+            if then := self.tested(choice, back):
+                is_clear = then.judgement.reaches in STRONG
+                return LastShortfall(self.case.levels(back).last, then.sample.margin) if is_clear else None
+        return None
 
-    def _ruling(self, name: str, sample: Sample, contrast: Contrast | None) -> Ruling:
-        self.losses[name] = losses_behind(self._diagnosis, self._members[name], sample, contrast)
-        causes, evidence = self.losses[name].other_causes, self._evidence[name]
-        # In every group, or the first that was spared would lead the dossier with "no case".
-        if self._gain_may_hide and evidence and evidence.judgement.reaches == "no_case":
-            return Ruling(causes, Cap("insufficient_data", "rear_gain_unknown"))
-        return Ruling(causes, cap_of(causes))
+    def _ruling(self, choice: Choice, present: Evidence, measured_alone: Evidence) -> CourseRuling:
+        name = choice.selection.name
+        state = self.courses.states[name]
+        self.losses[name] = losses_behind(self._diagnosis, state, present.sample)
+        causes = self.losses[name].other_causes
+        cap = cap_of(causes) or (Cap("lab_test", "picked") if choice.selection.key == FOUND else None)
+        reason = self._reason_to_watch(state, measured_alone)
+        return CourseRuling(causes, cap, Cap("watch", reason) if reason else None)
 
-
-def _gain_may_hide(history: History, rate: Degradation | None) -> bool:
-    """Whether bifacial modules, whose rear light is not measured, are in a plant or a make that ages too fast."""
-    project = history.project
-    bifacial = np.array([bool(project.modules[unit.module].bifaciality) for unit in project.units])
-    if history.ledger.setup.rear_measured or not bifacial.any():
-        return False
-    if rate is None or rate.warranted is None or rate.against_warranty is None:
-        return False
-    for key in GROUP_NAMES:
-        of_unit = np.array([getattr(unit, key) for unit in project.units], object)
-        for group in rate.groups.get(key, ()):
-            is_faster = group.high is not None and group.high < rate.warranted - limits.PLANT_FASTER
-            if is_faster and bifacial[of_unit == group.id].any():
-                return True
-    return rate.against_warranty == "faster"
+    def _reason_to_watch(self, state: State, measured_alone: Evidence) -> str | None:
+        """Why a group cannot be cleared, whatever its present power. "No case" is a statement that needs evidence."""
+        power = state.power
+        if state.is_failing:
+            return "parts_from_peers" if state.has_parted else "falls_too_fast"
+        if measured_alone.judgement.reaches in STRONG:
+            return "measured_low"
+        # Modules do not gain power year after year, so a level that does shows a sensor that reads ever lower.
+        is_rising = power.of_peers.now - power.of_peers.start > CLEAR * np.hypot(
+            power.calibration.of_fit, power.calibration.of_drift
+        )
+        if sensor_drift(self._diagnosis) < 0 or is_rising:
+            return "sensor_drifts"
+        if has_unmeasured_gain(self._diagnosis)[power.units].any() and power.calibration.weight < limits.MOSTLY:
+            return "rear_gain_unknown"
+        return None

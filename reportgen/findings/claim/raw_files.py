@@ -96,7 +96,7 @@ def _check_given_settings(check: ProjectCheck, stored: Plain, stated: Plain, cur
         newer.append("a log")
     if newer:
         check.notes.append(f"The project now has {', '.join(newer)}, which the dossier does not rest on.")
-    for table in ("equipment", "lab", "survey", "failures", "log"):
+    for table in ("equipment", "lab", "factory_flash", "survey", "failures", "log"):
         if table in then:
             check.differences += _in_project(compare(then[table], now[table], "stated", table))
 

@@ -8,6 +8,7 @@ from datetime import date, timedelta
 import numpy as np
 
 from reportgen import version
+from reportgen.diagnosis import limits
 from reportgen.diagnosis.capacity import capacity_notice
 from reportgen.diagnosis.causes import Origin
 from reportgen.diagnosis.instruments.drift import SensorDrift, drift_notice
@@ -24,15 +25,16 @@ from reportgen.findings.claim.exhibits import Exhibits, exhibits_of
 from reportgen.findings.claim.groups import Screening
 from reportgen.findings.claim.rules import STRONG
 from reportgen.findings.control import ControlChart, control_chart
+from reportgen.findings.courses.charts import CourseChart, course_charts
+from reportgen.findings.courses.result import Course
 from reportgen.findings.data_quality.cautions import settings_cautions
-from reportgen.findings.degradation.rates import degradation
 from reportgen.findings.degradation.trend import Trend, trend_notices, trend_of
 from reportgen.findings.lifetime.outlook import Outlook, outlook
 from reportgen.findings.provenance import Provenance, SiteFacts, provenance, site_facts
 from reportgen.findings.ttests import ADVISED_SAMPLE
 from reportgen.findings.uncertainty import Budget, budget
 from reportgen.frozen.attachments import DIAGNOSIS
-from reportgen.frozen.format_2 import write_diagnosis
+from reportgen.frozen.format_3 import CourseGroup, write_diagnosis
 from reportgen.frozen.groups import Group
 from reportgen.frozen.verdicts import Verdict, rank
 from reportgen.ingest.series.digest import readings_digests
@@ -61,7 +63,8 @@ class Claim:
     window: Period
     lead: str
     origin: Origin | None
-    groups: tuple[Group, ...]
+    groups: tuple[CourseGroup, ...]
+    courses: tuple[Course, ...]
     warnings: tuple[Notice, ...]
     affected: ClaimValue | None
     first_detected: date | None
@@ -71,6 +74,7 @@ class Claim:
     degradation: Trend | None
     forecast: course.Forecast | None
     control_chart: ControlChart | None
+    course_charts: tuple[CourseChart, ...]
     uncertainty: Budget
     exhibits: Exhibits | None
     set_aside: tuple[SetAside, ...]
@@ -84,8 +88,12 @@ class Claim:
     project: Project = field(repr=False, metadata={"json": False})
 
     @property
-    def lead_group(self) -> Group:
+    def lead_group(self) -> CourseGroup:
         return next(group for group in self.groups if group.name == self.lead)
+
+    @property
+    def lead_course(self) -> Course | None:
+        return next((course for course in self.courses if course.name == self.lead), None)
 
 
 def gather_evidence(project: Project, asked: Period | None) -> dict[str, bytes]:
@@ -107,7 +115,7 @@ def claim_of(evidence: Mapping[str, bytes], project: Project | None = None) -> C
     period = Period.month_of(history.days[-1].item())
     diagnosis = diagnose(history, period, all_weather)
     drifts, mismatches = diagnosis.drifts, diagnosis.capacity_mismatches
-    screening = Screening(diagnosis, degradation(diagnosis))
+    screening = Screening(diagnosis)
     basis, lead, affected = screening.basis, screening.lead, screening.affected()
     sample = lead.monitoring.sample if lead.monitoring else None
     series = trend = chart = exhibits = None
@@ -126,8 +134,14 @@ def claim_of(evidence: Mapping[str, bytes], project: Project | None = None) -> C
         # That of its least certain unit, as in the sample's tests.
         unit = sample.units[[screening.case.plant.uncertainty[sample.units].argmax()]]
         uncertainty = budget(history, single_modules=bool(history.project.monitored[unit[0]]), units=unit)
+    if sample and lead.present:
         exhibits = exhibits_of(diagnosis, screening, sample, uncertainty, evidence)
-    evidence = {**evidence, DIAGNOSIS: write_diagnosis(screening.case, basis.taken_out, screening.groups)}
+    courses, state = screening.courses, screening.courses.states.get(lead.name)
+    ahead = None
+    if lead.present and state and (state.is_failing or trend):  # a short record's rate is mostly its season
+        ahead = course.forecast(basis, lead.present.sample, state.power.rate)
+    decisions = write_diagnosis(screening.case, basis.taken_out, courses.powers, courses.choices, screening.groups)
+    evidence = {**evidence, DIAGNOSIS: decisions}
     return Claim(
         schema=SCHEMA,
         verdict=lead.verdict,
@@ -137,6 +151,7 @@ def claim_of(evidence: Mapping[str, bytes], project: Project | None = None) -> C
         lead=lead.name,
         origin=screening.origin,
         groups=screening.groups,
+        courses=screening.stated_courses,
         warnings=(
             *_cautions(history, screening, deadline),
             *drift_notice(drifts),
@@ -152,8 +167,9 @@ def claim_of(evidence: Mapping[str, bytes], project: Project | None = None) -> C
         years=course.years_of(basis, sample) if sample else (),
         series=series,
         degradation=trend,
-        forecast=course.forecast(basis, sample, trend) if sample else None,
+        forecast=ahead,
         control_chart=chart,
+        course_charts=course_charts(diagnosis, period, [screening.choice_of(lead).selection], courses.onsets),
         uncertainty=uncertainty,
         exhibits=exhibits,
         set_aside=tuple(basis.set_aside),
@@ -180,15 +196,17 @@ def _deadline(history: History, lead: Group, detected: date | None) -> date | No
 
 def _cautions(history: History, screening: Screening, deadline: date | None) -> Iterator[Notice]:
     lead, today = screening.lead, history.days[-1].item()
-    yield from screening.shortfall_warnings()
+    yield from screening.warnings()
     if deadline and deadline < today:
         yield about_claims.notice_late()
-    if lead.evidence and (sample := lead.evidence.sample).source == "months":
+    if lead.evidence and (sample := lead.evidence.sample).n == 1:
         yield about_claims.small_sample_one_unit()
     elif lead.evidence and sample.n < ADVISED_SAMPLE:
         yield about_claims.small_sample(sample.n, ADVISED_SAMPLE)
-    if lead.monitoring and (months := int((screening.levels.by_month[:, lead.members] > 0).any(axis=1).sum())) < 9:
-        yield about_claims.part_year(months)
+    if lead.present:
+        seen = np.flatnonzero(~np.isnan(screening.courses.states[lead.name].power.points))
+        if (months := len(np.unique(seen % 12))) < limits.ALL_SEASONS:
+            yield about_claims.part_year(months)
     by_monitoring = lead.decided_by == "monitoring" and rank(lead.verdict) > rank("no_case")
     if by_monitoring and not (lead.members.all() or have_neighbours(history.project, np.flatnonzero(lead.members))):
         if any(place for place, own in zip(places_of(history.project), lead.members, strict=True) if own):

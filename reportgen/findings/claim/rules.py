@@ -10,8 +10,10 @@ DEEP_LOSS = 10.0  # points under the floor: four standard uncertainties, so no w
 _DECISIVE = 8  # measured modules that overrule the monitoring when they show less than it does
 _RECENT_DAYS = 731  # an older flash test or survey no longer speaks for the modules
 
-# The second is under 5% to leave room for its approximations. The third allows for a look every year of the warranty.
-ALPHA = {"watch": 0.05, "lab_test": 0.04, "give_notice": 0.01}
+# The p-values under which each is reached. A present power is watched if it is "probably" under the floor, and a direct
+# measurement on its sampling error alone. "lab_test" is under 5% to leave room for its approximations, and "give_notice"
+# allows for a look every month.
+ALPHA = {"probably": 0.2, "watch": 0.05, "lab_test": 0.04, "give_notice": 0.01}
 STRONG = ("lab_test", "give_notice")  # the verdicts that start a notice period
 
 

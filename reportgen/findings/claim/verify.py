@@ -13,7 +13,7 @@ from reportgen.findings.claim.raw_files import check_project
 from reportgen.findings.claim.result import Claim, claim_of
 from reportgen.findings.claim.stated import stated_claim
 from reportgen.findings.serialize import serialize
-from reportgen.frozen import format_1, format_2
+from reportgen.frozen import format_1, format_2, format_3
 from reportgen.frozen.attachments import DIAGNOSIS, FINGERPRINTS, LEDGER, SETTINGS, STATED
 from reportgen.frozen.case import Plain
 from reportgen.frozen.comparison import Recomputed, compare
@@ -23,7 +23,7 @@ from reportgen.ingest.authorship import Authorship
 from reportgen.ingest.formats.pdf_file import PdfContents
 from reportgen.project.model import Project
 
-_ARITHMETIC = {1: format_1.recompute, 2: format_2.recompute}  # by format
+_ARITHMETIC = {1: format_1.recompute, 2: format_2.recompute, 3: format_3.recompute}  # by format
 _NOT_RESULTS = ("schema", "summary", "method", "attachments")  # keys of claim.json
 _MOST = 20  # differences of one kind
 

@@ -9,9 +9,10 @@ import numpy as np
 from reportgen.diagnosis.components.dirt import LEAST_DAYS
 from reportgen.diagnosis.episodes import Episode
 from reportgen.diagnosis.result import Diagnosis
+from reportgen.findings.courses.states import Courses
 from reportgen.findings.energy.budget import budget_kwh
 from reportgen.performance.ledger.history import History
-from reportgen.performance.ledger.tables import EFFICIENCIES, NOMINAL_EFFICIENCY
+from reportgen.performance.ledger.tables import EFFICIENCIES, NOMINAL_EFFICIENCY, State
 from reportgen.project.period import Period
 from reportgen.stats.arrays import Floats, Mask, known, nan_median, ratio
 
@@ -36,8 +37,9 @@ class Account:
     """`expected_kwh` and `losses` add up to `measured_kwh`, over the daylight that was logged.
 
     `expected_kwh` is what modules on the warranty line would have made in the measured weather, after the assumed
-    losses. `performance_ratio` is IEC 61724-1's: the energy over the capacity times the irradiation. `availability` is
-    the energy made over that made or lost to outages. Both are in percent, as is `not_logged`, of the daylight hours.
+    losses. Where the dirt is fitted, it takes the place of the assumed soiling. `performance_ratio` is IEC 61724-1's:
+    the energy over the capacity times the irradiation. `availability` is the energy made over that made or lost to
+    outages. Both are in percent, as is `not_logged`, of the daylight hours.
     """
 
     measured_kwh: float
@@ -97,9 +99,11 @@ def episode_kwh(history: History, episode: Episode, conversion: Conversion) -> f
     return -float(episode.lost_wh[counted | ~counted.any()].sum()) * conversion.factor
 
 
-def energy_account(diagnosis: Diagnosis, period: Period, episodes: Sequence[Episode]) -> Energy | None:
+def energy_account(
+    diagnosis: Diagnosis, courses: Courses, period: Period, episodes: Sequence[Episode]
+) -> Energy | None:
     """None if nothing was logged in the period."""
-    if (sums := inverter_sums(diagnosis, period, episodes)) is None:
+    if (sums := inverter_sums(diagnosis, courses, period, episodes)) is None:
         return None
     history = diagnosis.history
     tariff, is_metered = history.project.site.tariff, Conversion(history, period.rows(history.days)).metered.any()
@@ -115,7 +119,9 @@ def energy_account(diagnosis: Diagnosis, period: Period, episodes: Sequence[Epis
     )
 
 
-def inverter_sums(diagnosis: Diagnosis, period: Period, episodes: Sequence[Episode]) -> dict[str, Floats] | None:
+def inverter_sums(
+    diagnosis: Diagnosis, courses: Courses, period: Period, episodes: Sequence[Episode]
+) -> dict[str, Floats] | None:
     """[inverter] sums, by name, that add up over inverters and over periods. Energies are in kWh, and losses positive."""
     history, stoppages = diagnosis.history, diagnosis.stoppages
     rows, ledger, project = period.rows(history.days), history.ledger, history.project
@@ -129,6 +135,7 @@ def inverter_sums(diagnosis: Diagnosis, period: Period, episodes: Sequence[Episo
         return np.bincount(inverter, values.sum(axis=0, dtype=float) * counted).astype(float)
 
     derate = project.expected_derate(history.days[rows], soiling_measured=ledger.setup.soiling_measured)
+    derate = derate / (1 - project.settings.losses.soiling / 100 * diagnosis.dirt_is_fitted)
     if not history.is_dc:
         derate = derate * NOMINAL_EFFICIENCY
     ac, dc = (sums[rows].sum(axis=0, dtype=float) * conversion.metered for sums in (ledger.meters.ac, ledger.meters.dc))
@@ -146,10 +153,24 @@ def inverter_sums(diagnosis: Diagnosis, period: Period, episodes: Sequence[Episo
     }
     for origin in _told_apart(diagnosis, rows):
         lost = np.zeros(len(history.ids))
-        for episode in (episode for episode in episodes if episode.origin == origin):
-            lost[episode.members] += episode.lost_wh
+        for episode in episodes:
+            if origin == ("modules" if episode.counts_as_modules else episode.origin):
+                lost[episode.members] += episode.lost_wh
+        if origin == "modules":
+            lost += _ageing_alike(diagnosis, courses, rows, episodes)
         sums[origin] = total(lost[None]) * conversion.factor
     return sums
+
+
+def _ageing_alike(diagnosis: Diagnosis, courses: Courses, rows: slice, episodes: Sequence[Episode]) -> Floats:
+    """[unit]: the Wh by which the plant's course lay under its warranty line, beyond the plant's own falls."""
+    history = diagnosis.history
+    free = history.ledger.states.energy_nameplate[rows, :, State.FREE] * ~diagnosis.all_weather.snow[rows]
+    months, of_day = np.unique(history.month_of_day[rows], return_inverse=True)
+    share = np.array([courses.under_the_line(month) for month in months.tolist()])[of_day]
+    lost = (free * history.expected_derate[rows] * share).sum(axis=0, dtype=float)
+    falls = sum(episode.lost_wh for episode in episodes if episode.origin == "modules" and not episode.units)
+    return np.maximum(lost - falls, 0)
 
 
 def _told_apart(diagnosis: Diagnosis, rows: slice) -> list[str]:

@@ -7,6 +7,7 @@ from datetime import date, timedelta
 
 from reportgen.diagnosis.episodes import Episode
 from reportgen.diagnosis.result import Diagnosis
+from reportgen.findings.courses.states import Courses
 from reportgen.findings.energy.account import Account, account_fields, inverter_sums
 from reportgen.findings.energy.budget import budget_kwh
 from reportgen.project.period import Period
@@ -21,7 +22,7 @@ class YearToDate(Account):
 
 
 def year_to_date(
-    diagnosis: Diagnosis, period: Period, episodes_in: Callable[[Period], Sequence[Episode]]
+    diagnosis: Diagnosis, courses: Courses, period: Period, episodes_in: Callable[[Period], Sequence[Episode]]
 ) -> YearToDate | None:
     """None where it would only repeat the period, or would not hold all of it.
 
@@ -33,7 +34,7 @@ def year_to_date(
         return None
     totals: Counter[str] = Counter()
     for days in (*_months(first, period.first - timedelta(days=1)), period):
-        sums = inverter_sums(diagnosis, days, episodes_in(days)) or {}
+        sums = inverter_sums(diagnosis, courses, days, episodes_in(days)) or {}
         totals.update({name: float(values.sum()) for name, values in sums.items()})
     if not totals:
         return None

@@ -59,6 +59,7 @@ class Action:
     yearly_kwh: float | None = None  # in a year, if it is left
     yearly_money: float | None = None
     new: bool = True  # the period before did not have it
+    course: str | None = None  # the name of the course of just its units, for a lasting loss that may be their modules'
 
     @property
     def key(self) -> tuple[str, str, str | None]:

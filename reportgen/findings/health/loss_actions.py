@@ -10,6 +10,9 @@ from reportgen.diagnosis.episodes import Episode
 from reportgen.diagnosis.judgement import NOT_THE_MODULES
 from reportgen.diagnosis.result import Diagnosis
 from reportgen.findings.claim.groups import Screening
+from reportgen.findings.claim.rules import STRONG
+from reportgen.findings.courses.result import Course
+from reportgen.findings.courses.states import Courses
 from reportgen.findings.degradation.rates import Degradation
 from reportgen.findings.energy.account import Conversion, episode_kwh
 from reportgen.findings.health.actions import Action, Severity
@@ -23,8 +26,13 @@ from reportgen.stats.trend.monthly import LEAST_VALID_DAYS
 _LOSSES_OF_POWER = ("event", "below_peers", "below_expected", "fast_degradation")
 
 
-def episode_actions(diagnosis: Diagnosis, period: Period, episodes: Sequence[Episode]) -> Iterator[Action]:
-    """Each episode that lasts, and snow, shade and dirt that cost much."""
+def episode_actions(
+    diagnosis: Diagnosis, period: Period, episodes: Sequence[Episode], courses: Sequence[Course] = ()
+) -> Iterator[Action]:
+    """Each episode that lasts, and snow, shade and dirt that cost much.
+
+    The loss of a group whose course, among `courses`, is still falling or calls for a test is never a standing item.
+    """
     history = diagnosis.history
     rows, tariff = period.rows(history.days), history.project.site.tariff
     conversion = Conversion(history, rows)
@@ -33,15 +41,22 @@ def episode_actions(diagnosis: Diagnosis, period: Period, episodes: Sequence[Epi
         size = _size_now(diagnosis, episode, rows)
         if size is None:
             continue
-        standing = bool(plant_is_well) and _is_old(diagnosis, period, episode)
+        course = course_of(episode, courses)
+        needs_test = bool(course and course.verdict in STRONG)
+        standing = (
+            bool(plant_is_well)
+            and _is_old(diagnosis, period, episode)
+            and not (needs_test or (course and course.failing))
+        )
         may_be_season = episode.provisional and -size < 2 * limits.PLANT_SWING
         costs_energy = episode.origin != "instrument" and not may_be_season
         rating = history.expected_kw if history.is_dc else history.project.capacity / 1000
         lost_kwh = episode_kwh(history, episode, conversion) if costs_energy else None
         lasting = _lasting_size(diagnosis, episode, rows) if costs_energy else None
+        severity: Severity = "watch" if standing or lasting is None else _severity(diagnosis, episode, lasting)
         yield Action(
             kind=episode.kind,
-            severity="watch" if standing or lasting is None else _severity(diagnosis, episode, lasting),
+            severity="action" if needs_test else severity,
             scope=episode.scope,
             name=episode.name,
             units=episode.units,
@@ -57,7 +72,15 @@ def episode_actions(diagnosis: Diagnosis, period: Period, episodes: Sequence[Epi
             lost_money=lost_kwh * tariff if lost_kwh and tariff else None,
             origin=episode.origin,
             standing=standing,
+            course=course.name if course else None,
         )
+
+
+def course_of(episode: Episode, courses: Sequence[Course]) -> Course | None:
+    """The course of just the units of an `episode`, if that is a lasting loss which may be their modules'."""
+    if episode.end or episode.origin not in ("modules", "unknown"):
+        return None
+    return next((course for course in courses if set(course.units) == set(episode.units)), None)
 
 
 def _is_old(diagnosis: Diagnosis, period: Period, episode: Episode) -> bool:
@@ -180,11 +203,17 @@ def blind_spots(diagnosis: Diagnosis, period: Period) -> Iterator[Action]:
         yield Action("not_judged", "watch", "plant", "no_peers", (), None, None, filter="no_peers")
 
 
-def rate_actions(diagnosis: Diagnosis, rate: Degradation | None, listed: Sequence[Action]) -> Iterator[Action]:
+def rate_actions(
+    diagnosis: Diagnosis, rate: Degradation | None, courses: Courses, listed: Sequence[Action]
+) -> Iterator[Action]:
     """The plant, or else each unit that is not yet listed, if it clearly loses power faster than its warranty allows.
 
     A plant that is fast only by its listed units is not listed again.
     """
+    if (present := courses.rate_of_the_rest) is not None:
+        origin = diagnosis.present.of_plant().explanation.origin
+        yield Action("fast_degradation", "watch", "plant", None, (), present, None, origin=origin)
+        return
     if rate is None or rate.warranted is None or rate.against_warranty is None:
         return
     named = {unit for action in listed if action.kind in ("event", "below_peers", "no_output") for unit in action.units}

@@ -16,6 +16,8 @@ from reportgen.diagnosis.rises import overshoot_notice
 from reportgen.errors import InputError, Notice, suggest
 from reportgen.findings.claim.groups import Screening, WarrantyStatus
 from reportgen.findings.control import LEAST_POINTS, ControlChart, control_charts, more_control_charts
+from reportgen.findings.courses.charts import CourseChart, course_charts
+from reportgen.findings.courses.result import Course
 from reportgen.findings.data_quality.account import DataUse, FilterUse, data_use, filter_use
 from reportgen.findings.data_quality.cautions import cautions, gap_notice
 from reportgen.findings.degradation.rates import Degradation, degradation
@@ -83,6 +85,7 @@ class Health:
     degradation: Degradation | None
     sweeps: Sweeps | None
     warranty: WarrantyStatus
+    courses: tuple[Course, ...]
     tests: Tests | None
     lifetime: Outlook
     filters: tuple[FilterUse, ...]
@@ -91,7 +94,8 @@ class Health:
     units: tuple[levels.UnitPerformance, ...]
     months: tuple[levels.Month, ...]
     daily: levels.DailyLevels
-    control_charts: tuple[ControlChart, ...]
+    course_charts: tuple[CourseChart, ...]  # by week
+    control_charts: tuple[ControlChart, ...]  # by day
     more_control_charts: tuple[ControlChart, ...]  # of Imp and Vmp, and of the unit that was asked for
     clear_day: ClearDay | None
     provenance: Provenance
@@ -124,11 +128,12 @@ def health_of(history: History, period: Period, day: date | None = None, unit: s
     deviation = diagnosis.measured.deviation
     rows = period.rows(history.days)
     rate = degradation(diagnosis)
-    screening = Screening(diagnosis, rate, lab_until=period.last)
+    screening = Screening(diagnosis, lab_until=period.last)
+    courses = screening.courses
     more_charts = more_control_charts(history, period, unit)
     filters, data = filter_use(history, period), data_use(history, period)
     warnings = [
-        *screening.shortfall_warnings(),
+        *screening.warnings(),
         *drift_notice(drifts),
         *overshoot_notice(history, diagnosis.overshoots),
         *cautions(history, period, filters, data),
@@ -143,23 +148,26 @@ def health_of(history: History, period: Period, day: date | None = None, unit: s
 
     @cache
     def episodes_in(days: Period) -> tuple[Episode, ...]:
-        return tuple(Episodes(diagnosis, days))
+        return tuple(Episodes(diagnosis, days, courses.failing))
 
     def actions_in(days: Period) -> tuple[Action, ...]:
         if days.last < history.days[0]:
             return ()
-        found = [*episode_actions(diagnosis, days, episodes_in(days)), *level_actions(diagnosis, days)]
+        found = [
+            *episode_actions(diagnosis, days, episodes_in(days), screening.stated_courses),
+            *level_actions(diagnosis, days),
+        ]
         found += misreading_actions(diagnosis, days)
         found += [*absences(history, days, stoppages), *instrument_actions(history, days)]
         if _looked(history, deviation, days):
-            found += [*blind_spots(diagnosis, days), *rate_actions(diagnosis, rate, found)]
+            found += [*blind_spots(diagnosis, days), *rate_actions(diagnosis, rate, courses, found)]
             found += warranty_actions(screening, found)
         return with_costs(last_year, found)
 
     episodes, before, looked = episodes_in(period), actions_in(period.previous), _looked(history, deviation, period)
     actions, energy = (
         marked_new(actions_in(period), before, period),
-        energy_account(diagnosis, period, episodes),
+        energy_account(diagnosis, courses, period, episodes),
     )
     return Health(
         schema=SCHEMA,
@@ -171,7 +179,7 @@ def health_of(history: History, period: Period, day: date | None = None, unit: s
         plant_all_units=levels.with_sweeps(history, period, levels.plant_performance(history, period, all_units=True)),
         overall=levels.overall(diagnosis, period),
         energy=energy,
-        year_to_date=year_to_date(diagnosis, period, episodes_in),
+        year_to_date=year_to_date(diagnosis, courses, period, episodes_in),
         soiling=soiling_of(diagnosis, period, energy),
         uncertainty=budget(history),
         previous=levels.earlier(history, period.previous, plant),
@@ -189,6 +197,7 @@ def health_of(history: History, period: Period, day: date | None = None, unit: s
         degradation=rate,
         sweeps=sweeps_of(diagnosis, period),
         warranty=screening.status,
+        courses=screening.stated_courses,
         tests=period_tests(history, period),
         lifetime=outlook(history, period.last),
         filters=filters,
@@ -197,6 +206,9 @@ def health_of(history: History, period: Period, day: date | None = None, unit: s
         units=levels.unit_performance(history, period, mean_deviation(deviation.power, rows)),
         months=levels.monthly(history),
         daily=levels.daily_levels(history, period),
+        course_charts=course_charts(
+            diagnosis, period, [choice.selection for choice in courses.choices], courses.onsets
+        ),
         control_charts=control_charts(history, period),
         more_control_charts=more_charts,
         clear_day=clear_day(history, period, day),

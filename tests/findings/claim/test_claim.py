@@ -71,7 +71,7 @@ def test_false_claims_are_rare_and_true_ones_are_found():
     assert plain > 12
     assert lab <= 5
     assert notice == 0
-    assert sum(weak_batch(seed, "100 combiners")[0] for seed in range(20)) >= 19
+    assert sum(weak_batch(seed, "40 combiners")[0] for seed in range(20)) >= 19
 
 
 @pytest.mark.parametrize(("below", "verdict"), [(-1, "no_case"), (2, "watch"), (6, "lab_test"), (12.2, "give_notice")])

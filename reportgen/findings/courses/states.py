@@ -1,0 +1,245 @@
+"""What each group's course shows: whether it parts from its peers or falls too fast, and what its loss is."""
+
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+from functools import cached_property
+
+import numpy as np
+
+from reportgen.diagnosis import limits
+from reportgen.diagnosis.all_weather import is_one_technology
+from reportgen.diagnosis.episodes import FailingGroup
+from reportgen.diagnosis.gathering import gathered
+from reportgen.diagnosis.instruments.current_sensors import gain_scatter
+from reportgen.diagnosis.judgement import NOT_THE_MODULES, Judgement
+from reportgen.diagnosis.result import Diagnosis
+from reportgen.findings.courses.mechanism import Mechanism, mechanism_of
+from reportgen.findings.courses.parting import CLEAR, Apart, Parting, step_of
+from reportgen.findings.courses.terms import course_terms, days_that_count
+from reportgen.frozen.case import Case
+from reportgen.frozen.format_3 import FOUND, Choice, found_group
+from reportgen.frozen.groups import Selection, selections
+from reportgen.frozen.present import Power, Powers
+from reportgen.project.warranty import DAYS_PER_YEAR
+from reportgen.stats.arrays import Floats, Mask, nan_mean
+from reportgen.stats.trend.course import Fit
+
+# Of a shunted group's loss in the field. Readings count from about 500 W/m², where a shunt takes twice its share at 1,000.
+_SHUNTS_IN_FIELD_ONLY = 0.2
+_USUAL_TERM = 25  # years to look ahead, where a warranty gives no end
+
+
+@dataclass(frozen=True)
+class State:
+    """One group's course, before any verdict.
+
+    Attributes
+    ----------
+    apart : against its peers, if it has any.
+    has_parted : it clearly falls against its peers, and that matters for its warranty.
+    falls_too_fast : its own rate is clearly faster than the warranty allows, and takes it under the floor.
+    loss : if either holds, or it stands low among its peers: that loss, put through the table of causes.
+    """
+
+    choice: Choice
+    power: Power
+    apart: Apart | None
+    has_parted: bool
+    falls_too_fast: bool
+    loss: Judgement | None
+    mechanism: Mechanism | None
+
+    @property
+    def is_failing(self) -> bool:
+        """It loses power that the warranty covers, unless the diagnosis shows another origin."""
+        is_other = self.loss is not None and self.loss.explanation.origin in NOT_THE_MODULES
+        return (self.has_parted or self.falls_too_fast) and not is_other
+
+    @property
+    def onset_fit(self) -> Fit | None:
+        """The fit that shows when its course turned for the worse, if it did."""
+        fit = self.apart.fit if self.apart and self.has_parted and self.apart.fit.onset is not None else self.power.bent
+        if fit is None or fit.rate_before is None:
+            return None
+        if fit.shape == "step":
+            return fit if step_of(fit) <= min((fit.now - fit.start) / 2, -limits.LEAST_SHORTFALL) else None
+        return fit if self.is_failing and fit.rate + 2 * fit.rate_error < fit.rate_before else None
+
+
+class Courses:
+    """The course of the plant, of each module type, bin and batch, and of each group that nobody recorded.
+
+    Parameters
+    ----------
+    diagnosis : of the whole record.
+    case : its readings and warranty terms, as the frozen arithmetic takes them.
+
+    Attributes
+    ----------
+    choices : every group, in the dossier's order.
+    states : by name, those of the groups that have any figure.
+    failing : the groups that get one finding each in the monthly report. No two share a unit.
+    """
+
+    def __init__(self, diagnosis: Diagnosis, case: Case) -> None:
+        self._diagnosis, self._case = diagnosis, case
+        case = replace(case, kept=days_that_count(diagnosis))
+        terms = course_terms(diagnosis, case)
+        fallen = np.flatnonzero(~Parting(Powers(case, terms)).is_sound) + 1
+        self.powers = Powers(case, replace(terms, fallen=fallen.tolist()))
+        self._parting = Parting(self.powers)
+        self.choices, self.states = list[Choice](), dict[str, State]()
+        for selection in selections(case.plant):
+            self._add(selection)
+        for number, (members, scatter) in enumerate(self._parting.unrecorded(self._not_accounted_for()), start=1):
+            self._add(found_group(number, members), scatter)
+        self.failing = self._failing()
+
+    def under_the_line(self, month: int) -> Floats:
+        """[unit]: the share of their expected power that the modules lack in a `month` by ageing alike, from 0 to 1.
+
+        It is 0 unless the units outside the failing groups clearly fall too fast or lie too low. A failing group's own
+        loss, against those units, comes on top. The month is counted from the record's first.
+        """
+        history = self._diagnosis.history
+        if (power := self._ageing_alike) is None:
+            return np.zeros(len(history.ids))
+        after_losses = history.project.after_losses(soiling_measured=history.ledger.setup.soiling_measured)
+        line = 100 * history.expected_derate[history.month_of_day == month].mean(axis=0) / after_losses
+        middle = power.monthly[max(month - 1, 0) : month + 1].mean()
+        return np.maximum(1 - middle / line, 0)
+
+    @property
+    def onsets(self) -> dict[str, date]:
+        """By name, the first day of the month in which a course turned for the worse."""
+        months = self._diagnosis.history.months.astype("M8[D]")
+        return {name: months[fit.onset].item() for name, state in self.states.items() if (fit := state.onset_fit)}
+
+    @property
+    def rate_of_the_rest(self) -> float | None:
+        """The present rate of the units outside the failing groups, in points a year; None unless it is too fast."""
+        power = self._ageing_alike
+        return power.rate if power and self._falls_too_fast(power) else None
+
+    @cached_property
+    def _ageing_alike(self) -> Power | None:
+        rest = np.ones(len(self._diagnosis.history.ids), bool)
+        for group in self.failing:
+            rest[group.members] = False
+        if not self._diagnosis.history.is_dc or (power := self.powers.of(rest)) is None:
+            return None
+        is_low = power.now + CLEAR * np.hypot(power.shared, power.fit_error) < self._floor(power, self._today)
+        is_lost = is_low or self._falls_too_fast(power)
+        return power if is_lost and self._diagnosis.present.of(power.units, "sensor").may_be_the_modules else None
+
+    @property
+    def _today(self) -> date:
+        return self._case.levels().last
+
+    def _add(self, selection: Selection, picked: float = 0.0) -> None:
+        members, diagnosis = selection.members, self._diagnosis
+        if (power := self.powers.of(members)) is None:
+            self.choices.append(Choice(selection))
+            return
+        apart = self._parting.apart(members)
+        has_parted = bool(apart and apart.has_parted and self._matters(power, apart))
+        too_fast, loss, mechanism = self._falls_too_fast(power), None, None
+        if apart and (has_parted or apart.lost[-1] <= -limits.LEAST_SHORTFALL):
+            loss, fit = (
+                diagnosis.present.of(np.flatnonzero(members & diagnosis.own.speak_for_plant), "peers"),
+                apart.fit,
+            )
+        elif too_fast:
+            loss, fit = (
+                diagnosis.present.of(np.flatnonzero(members & diagnosis.own.speak_for_plant), "sensor"),
+                power.of_peers,
+            )
+        if loss:
+            mechanism = mechanism_of(loss, diagnosis.events, fit, power.calibration.years)
+        field_only = _SHUNTS_IN_FIELD_ONLY if mechanism == "pid" else 0.0
+        choice = Choice(selection, field_only, self._own_error(power, picked))
+        self.choices.append(choice)
+        power = self.powers.of(members, field_only) or power
+        self.states[selection.name] = State(choice, power, apart, has_parted, too_fast, loss, mechanism)
+
+    def _own_error(self, power: Power, picked: float) -> float:
+        """In points: what the scatter of the group's units does not show."""
+        project = self._diagnosis.history.project
+        among_others = len(power.units) < self.powers.known.sum()
+        of_gain = gain_scatter(project) if len(power.units) == 1 and among_others else 0.0
+        of_kind = limits.PLANT_SWING / 2 if among_others and not is_one_technology(project) else 0.0
+        unseen_years = np.isnan(power.points)[::-1].argmin() / 12
+        return round(float(np.linalg.norm([picked, of_gain, of_kind, power.rate * unseen_years])), 4)
+
+    def _matters(self, power: Power, apart: Apart) -> bool:
+        """Whether a fall against the peers takes the group under its floor. It must also show in its own record."""
+        fall = apart.fit.now - max(apart.fit.start, float(apart.fit.level.max()))
+        peers_rose = power.now - power.monthly.max() > fall / 2 + limits.SURE * power.of_peers.error_of(-1, 1)
+        if peers_rose:
+            return False
+        if np.isnan(self._floor(power, self._today)) or not self._diagnosis.history.is_dc:
+            return bool(fall <= -limits.LEAST_SHORTFALL)
+        # A short record tells little of the peers' rate, so they are taken to age as most modules do.
+        return self._reaches_floor(power, apart.fit.rate + 2 * apart.fit.rate_error - self.powers.terms.ageing)
+
+    def _falls_too_fast(self, power: Power) -> bool:
+        if not self._diagnosis.history.is_dc:
+            return False
+        year = timedelta(days=DAYS_PER_YEAR)
+        floor, before = (self._floor(power, day) for day in (self._today, self._today - year))
+        allowed = min(
+            floor - np.nan_to_num(before, nan=100),
+            self._floor(power, self._today + year) - floor,
+            -self.powers.terms.ageing,
+        )
+        return bool(power.rate + CLEAR * power.rate_error < allowed) and self._reaches_floor(power, power.rate)
+
+    def _reaches_floor(self, power: Power, rate: float) -> bool:
+        """Within the warranty's term, at a `rate` in points a year."""
+        floors = [self._floor(power, self._today + timedelta(days=DAYS_PER_YEAR * year)) for year in range(_USUAL_TERM)]
+        return bool((power.now + rate * np.arange(_USUAL_TERM) < floors).any())
+
+    def _floor(self, power: Power, day: date) -> float:
+        return float(nan_mean(self._case.plant.floors(day)[power.units]))
+
+    def _is_low_as_a_whole(self, state: State) -> bool:
+        """It has parted from its peers, or has stood below them all along."""
+        members = state.choice.selection.members
+        stands_low = (
+            state.loss is not None and members.sum() >= limits.LEAST_GROUP and self._diagnosis.present.apart(members)
+        )
+        return state.has_parted or bool(stands_low)
+
+    def _not_accounted_for(self) -> Mask:
+        """[unit]: those that are in no recorded group that stands low as a whole, and have had no sudden fall alone."""
+        diagnosis = self._diagnosis
+        left = ~diagnosis.history.project.monitored | diagnosis.history.project.monitored.all()
+        for state in self.states.values():
+            if self._is_low_as_a_whole(state):
+                left &= ~state.choice.selection.members
+        for event in diagnosis.events:
+            is_own_fault = event.end is None and not event.gradual and len(event.loss.units) < limits.LEAST_GROUP
+            if event.unit is not None and is_own_fault and "worse_in_weak_light" not in event.evidence:
+                is_most = event.size <= limits.MOSTLY * self._parting.standing[event.unit]
+                left[event.unit] &= not is_most or event.origin in NOT_THE_MODULES
+        return left
+
+    def _failing(self) -> tuple[FailingGroup, ...]:
+        """The group that loses the most comes first."""
+        history, found = self._diagnosis.history, list[tuple[float, FailingGroup]]()
+        for state in self.states.values():
+            group, units = state.choice.selection, np.flatnonzero(state.choice.selection.members)
+            is_low = group.key == FOUND or self._is_low_as_a_whole(state)
+            if state.apart and state.loss and is_low and state.loss.explanation.origin not in NOT_THE_MODULES:
+                scope, name = str(group.key), group.label
+                if (group.key == FOUND or len(units) == 1) and len(places := gathered(history, units)) == 1:
+                    scope, name = places[0][:2]
+                start = self.onsets.get(group.name)
+                lost_kw = state.apart.lost[-1] * history.expected_kw[units].sum()
+                found.append((lost_kw, FailingGroup(scope, name, units, state.apart.lost, start, state.loss)))
+        chosen, taken = [], np.zeros(len(history.ids), bool)
+        for _, each in sorted(found, key=lambda each: each[0]):
+            if not taken[each.members].any():
+                chosen.append(each)
+                taken[each.members] = True
+        return tuple(chosen)

@@ -1,0 +1,118 @@
+"""What is assumed about the modules' start and the sensors' drift, and which days count for a course."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from reportgen.diagnosis.all_weather import is_one_technology
+from reportgen.diagnosis.result import Diagnosis
+from reportgen.frozen.case import Case
+from reportgen.frozen.present import CourseTerms, Start
+from reportgen.project.model import Project
+from reportgen.stats.arrays import Floats, Ints, Mask, ratio
+
+# Percent of nameplate. Modules are sold at 0 to +3% of their rating, and lose about 1.5% in their first days of light.
+NEW_POWER, _SETTLING = 99.5, 0.5  # the second is taken off a factory's flash values
+# Standard uncertainties, in percent.
+_OF_NAMEPLATE, _OF_FACTORY = 1.5, 1.0  # of the power when new
+_DRIFT = 0.3  # of an irradiance sensor, in each year
+_DIRT = 0.5  # on the first days and on the last
+_SWAP = 0.7  # of the step that a change of sensor made
+_REAR_GAIN = 6.0  # of the measured level, where the light on the rear side is not measured
+_MODELLED_TEMPERATURE = 1.5  # of the measured level, without a module thermometer
+# Percent a year, before the record began: the median and the spread of Jordan et al. (2016), Prog. Photovolt. 24(7).
+_AGEING, _OF_AGEING = 0.5, 0.4
+_SWING_ALIKE, _SWING_UNLIKE = 0.5, 3.0  # percent: a unit's likely annual cycle against peers of its own or another kind
+
+
+def days_that_count(diagnosis: Diagnosis) -> Mask:
+    """[day, unit]: the valid days that are not set aside. Dirty days count, since a course is corrected for the dirt."""
+    units = diagnosis.own.ledger.units
+    kept: Mask = units.valid & (units.energy_nameplate > 0)
+    for reason, days in diagnosis.set_aside.items():
+        if reason != "soiling":
+            kept &= ~days
+    return kept
+
+
+def course_terms(diagnosis: Diagnosis, case: Case) -> CourseTerms:
+    """Today's decisions about the courses of a `diagnosis`. The `case` holds the days that count for them."""
+    project, with_peers = diagnosis.history.project, diagnosis.own.peer_groups
+    alone = np.setdiff1d(np.arange(len(project.units)), np.concatenate([np.zeros(0, np.intp), *with_peers]))
+    peers = [*with_peers, *alone[:, None]]
+    return CourseTerms(
+        peers=[(units + 1).tolist() for units in peers],
+        fallen=[],
+        starts=[start for units in peers for start in _starts(diagnosis, units)],
+        corrections=_corrections(diagnosis, case),
+        swing=_SWING_ALIKE if is_one_technology(project) else _SWING_UNLIKE,
+        ageing=_AGEING,
+        ageing_uncertainty=_OF_AGEING,
+    )
+
+
+def has_unmeasured_gain(diagnosis: Diagnosis) -> Mask:
+    """[unit]: its modules are bifacial, and the light on their rear side is not measured."""
+    project, is_measured = diagnosis.history.project, diagnosis.history.ledger.setup.rear_measured
+    return np.array([bool(project.modules[unit.module].bifaciality) and not is_measured for unit in project.units])
+
+
+def sensor_drift(diagnosis: Diagnosis) -> float:
+    """The largest drift that is seen in an irradiance sensor, in percent a year; negative if it reads ever lower."""
+    rates = [
+        rate.rate
+        for each in diagnosis.drifts
+        if each.drifting
+        for rate in (each.against_clear_sky, each.against_peers)
+        if rate
+    ]
+    return max(rates, key=abs, default=0.0)
+
+
+def _starts(diagnosis: Diagnosis, peers: Ints) -> list[Start]:
+    """Peers share a calibration, unless some have a rear gain that is not measured, and others have none."""
+    history, gains = diagnosis.history, has_unmeasured_gain(diagnosis)
+    project, alike = history.project, defaultdict(list)
+    for unit in peers.tolist():
+        alike[bool(gains[unit])].append(unit)
+    flashed = _factory_power(project)
+    modelled = _MODELLED_TEMPERATURE if history.ledger.setup.temperature != "module" else 0.0
+    swaps = len(project.logged("sensor", history.days[-1].item()))
+    rises = [each.size for each in diagnosis.overshoots if not each.of_sensor]  # either the sensor's, or dirt's
+    drift = np.hypot(_DRIFT, sensor_drift(diagnosis) / max(len(diagnosis.drifts), 1))
+    starts = []
+    for has_gain, units in alike.items():
+        is_listed = bool(2 * np.isnan(flashed[units]).sum() < len(units))
+        starts.append(
+            Start(
+                units=[unit + 1 for unit in units],
+                power=np.nan_to_num(flashed[units] - _SETTLING, nan=NEW_POWER).round(3).tolist(),
+                source="factory" if is_listed else "nameplate",
+                uncertainty=_OF_FACTORY if is_listed else _OF_NAMEPLATE,
+                measured=float(np.hypot(modelled, _REAR_GAIN * has_gain)),
+                drift=float(drift),
+                steps=float(np.linalg.norm([_DIRT, _SWAP * swaps**0.5, *np.divide(rises, 2)])),
+            )
+        )
+    return starts
+
+
+def _factory_power(project: Project) -> Floats:
+    """[unit]: the mean flash value of the listed modules of its type, bin and batch, in percent of nameplate; or NaN."""
+    found = {}
+    for make in {(unit.module, unit.bin, unit.batch) for unit in project.units}:
+        rows = [row for row in project.factory_flash if row.covers(*make)]
+        mean = ratio(sum(row.count * row.pmp for row in rows), sum(row.count for row in rows))
+        found[make] = 100 * float(mean) / project.modules[make[0]].pmp
+    return np.array([found[unit.module, unit.bin, unit.batch] for unit in project.units])
+
+
+def _corrections(diagnosis: Diagnosis, case: Case) -> list[list[float]] | None:
+    """[month, unit]: the level as measured, in percent of the modules' own; None if they are the same.
+
+    A unit's fitted dirt takes the place of the assumed soiling loss, which would otherwise be put back twice.
+    """
+    own = np.add.reduceat(diagnosis.own.sums.energy * case.kept, case.readings.month_starts, dtype=np.float64)
+    assumed = diagnosis.history.project.settings.losses.soiling / 100 * diagnosis.dirt_is_fitted
+    found = np.nan_to_num(100 * ratio(case.monthly[0], own) / (1 - assumed), nan=100).round(3)
+    return None if (found == 100).all() else found.tolist()
