@@ -17,6 +17,7 @@ from reportgen.stats.trend.course import Fit, chained_mean
 
 CLEAR = 3.0  # standard errors: every group is looked at in every month, so chance must be rarer than for one sign
 _MAKE_DRIFTS, _UNIT_DRIFTS = 0.15, 0.3  # percent a year, standard: a make's current sensors together, and one's own
+_MOST_DRIFT = 1.5  # percent, standard: they do not drift further than their accuracy class
 _RECENT = 3  # months with a figure, which stand for the present
 _SOUND = 0.75  # the quantile of the units' changes that is taken for a sound unit's: modules do not gain power
 
@@ -109,7 +110,7 @@ class Parting:
             np.hypot(_MAKE_DRIFTS, _UNIT_DRIFTS / units**0.5),
             np.ptp(np.flatnonzero(~np.isnan(percent))) / 12,
         )
-        since_start = fit.now - fit.start < -CLEAR * np.hypot(fit.error_of(-1, 1), drift * years)
+        since_start = fit.now - fit.start < -CLEAR * np.hypot(fit.error_of(-1, 1), min(drift * years, _MOST_DRIFT))
         at_present = fit.rate < -CLEAR * np.hypot(fit.rate_error, drift)
         lost = fit.now - max(fit.start, float(fit.level.max()))
         least = limits.LEAST_PARTING if units >= limits.LEAST_GROUP else limits.LEAST_SHORTFALL

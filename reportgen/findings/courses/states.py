@@ -157,19 +157,21 @@ class Courses:
         if loss:
             mechanism = mechanism_of(loss, diagnosis.events, fit, power.calibration.years)
         field_only = _SHUNTS_IN_FIELD_ONLY if mechanism == "pid" else 0.0
-        choice = Choice(selection, field_only, self._own_error(power, picked))
+        choice = Choice(selection, field_only, self._own_error(power, apart, picked))
         self.choices.append(choice)
         power = self.powers.of(members, field_only) or power
         self.states[selection.name] = State(choice, power, apart, has_parted, too_fast, loss, mechanism)
 
-    def _own_error(self, power: Power, picked: float) -> float:
+    def _own_error(self, power: Power, apart: Apart | None, picked: float) -> float:
         """In points: what the scatter of the group's units does not show."""
         project = self._diagnosis.history.project
         among_others = len(power.units) < self.powers.known.sum()
         of_gain = gain_scatter(project) if len(power.units) == 1 and among_others else 0.0
         of_kind = limits.PLANT_SWING / 2 if among_others and not is_one_technology(project) else 0.0
+        # Modules that swing against their peers through the year answer otherwise to heat or light than is modelled.
+        of_season = float(apart.fit.season[-12:].std()) if apart else 0.0
         unseen_years = np.isnan(power.points)[::-1].argmin() / 12
-        return round(float(np.linalg.norm([picked, of_gain, of_kind, power.rate * unseen_years])), 4)
+        return round(float(np.linalg.norm([picked, of_gain, of_kind, of_season, power.rate * unseen_years])), 4)
 
     def _matters(self, power: Power, apart: Apart) -> bool:
         """Whether a fall against the peers takes the group under its floor. It must also show in its own record."""
@@ -208,7 +210,10 @@ class Courses:
         stands_low = (
             state.loss is not None and members.sum() >= limits.LEAST_GROUP and self._diagnosis.present.apart(members)
         )
-        return state.has_parted or bool(stands_low)
+        fell_far = (
+            state.apart is not None and state.apart.has_parted and state.apart.lost[-1] <= -limits.LEAST_SHORTFALL
+        )
+        return state.has_parted or fell_far or bool(stands_low)
 
     def _not_accounted_for(self) -> Mask:
         """[unit]: those that are in no recorded group that stands low as a whole, and have had no sudden fall alone."""
