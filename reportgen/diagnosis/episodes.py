@@ -128,6 +128,8 @@ class Episodes:
             return episodes
         rise = (group.lost[max(month - 1, 0)] - group.lost[month]) / 2  # the month's mean lies half a month back
         lost = np.maximum(-(size + rise), 0) / 100 * expected
+        if "worse_in_weak_light" in whole.evidence:  # shunts cost more in a dull month than their course shows
+            lost = self._as_one(whole, [whole], _without(episodes, parts)).lost_wh
         found = replace(whole, size=size, lost_wh=lost, counts_as_modules=group.judgement.may_be_the_modules)
         return [*_without(episodes, parts), found]
 

@@ -84,9 +84,10 @@ def events_of(seen: Observed, period: Period) -> list[Event]:
     for fall in plant_falls(seen.history, plant_level(seen, [event.fall for event in of_units])):
         units = np.flatnonzero(seen.history.speak_for_plant)
         power = Estimate(100 * fall.step.value / fall.level, 100 * fall.step.error / fall.level)
-        loss = _loss(
-            seen, fall, units, "sensor", power, seen.change("voltage", units, "sensor", fall.before, fall.after)
-        )
+        # No peers cancel the thermometer's error, which changes with the weather.
+        of_thermometer = seen.history.project.settings.uncertainty.temperature
+        voltage = seen.change("voltage", units, "sensor", fall.before, fall.after).widened(of_thermometer)
+        loss = _loss(seen, fall, units, "sensor", power, voltage)
         if len(units) == 1:
             loss = replace(loss, parts_gone=_parts_gone(events, fall))
         events.append(_event(seen.history, period, fall, loss, loss, Judgement(loss, seen).explanation))

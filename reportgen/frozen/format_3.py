@@ -3,7 +3,7 @@
 import json
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -70,6 +70,8 @@ class CourseGroup(Group):
     `measured_alone` is `present` without the start. `watched` is the reason of a "watch" that no test gave.
     """
 
+    YIELDS_TO_UNSEEN: ClassVar[Verdict] = "watch"
+
     present: Evidence | None = None
     measured_alone: Evidence | None = None
     watched: str | None = None
@@ -125,7 +127,8 @@ def mended(sample: Sample) -> LevelSample:
 def judged_in_order(samples: Sequence[Sample | None], rules: Rules, *, present: bool = False) -> list[Evidence | None]:
     """Each group's evidence, with p-values that are corrected for the number of groups and never fall from rung to rung.
 
-    A `present` power is watched if it is probably below the floor, whatever the number of groups, and any other sample on its sampling error alone.
+    A `present` power is watched if it is probably below the floor, whatever the number of groups, and any other
+    sample on its sampling error alone.
     """
     found: list[Evidence | None] = []
     for each in judged([sample and mended(sample) for sample in samples], rules):

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import ClassVar
 
 import numpy as np
 
@@ -57,6 +58,8 @@ class Selection:
 @dataclass(frozen=True)
 class Group:
     """`decided_by` names the field that holds the evidence for the verdict; `reason` says why there is none."""
+
+    YIELDS_TO_UNSEEN: ClassVar[Verdict] = "no_case"  # up to this verdict, a group that was last seen short leads
 
     name: str
     verdict: Verdict
@@ -138,8 +141,11 @@ def lead_of(groups: Sequence[Group]) -> Group:
     """
     top = max(rank(group.verdict) for group in groups)
     strongest = [group for group in groups if rank(group.verdict) == top]
+    unseen = [group for group in groups if group.reason == LAST_SEEN_SHORT]
+    if unseen and top <= rank(unseen[0].YIELDS_TO_UNSEEN):
+        return unseen[0]
     if top <= rank("no_case"):
-        return next((group for group in groups if group.reason == LAST_SEEN_SHORT), strongest[0])
+        return strongest[0]
     return min(strongest, key=lambda group: round(group.evidence.sample.margin, _TIE_DECIMALS) if group.evidence else 0)
 
 

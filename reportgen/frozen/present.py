@@ -237,7 +237,7 @@ class Powers:
         """[unit of those]: the ones that have not fallen; or all, unless those have a figure in most months, the first and the last."""
         sound = ~np.isin(units + 1, self.terms.fallen)
         seen = ~np.isnan(levels[:, units])
-        by_sound = seen[seen.any(axis=1)][:, sound].any(axis=1)
+        by_sound = np.asarray(seen[seen.any(axis=1)][:, sound].any(axis=1))
         covered = by_sound[0] and by_sound[-1] and 2 * by_sound.sum() > len(by_sound)
         return sound if covered and (seen[:, sound].any(axis=1) @ seen).all() else np.ones(len(units), bool)
 

@@ -179,6 +179,7 @@ CASES = [  # the row, its state, the reason, and the plant
     ("sensor_drift", "possible", "sensor_changed", lambda: swapped_sensor().now()),
     ("current_sensors", "shown", "ac_disagrees", lambda: Scene().lose([0], what="reads").fall()),
     ("current_sensors", "shown", "ac_disagrees", lambda: Scene().slide(BATCH, what="reads").given(units=BATCH).fall()),
+    ("current_sensors", "suggested", "ac_may_disagree", lambda: Scene().lose([0], 0.9878, "reads").fall()),
     ("current_sensors", "ruled_out", "ac_agrees", lambda: Scene().lose([0]).fall()),
     ("current_sensors", "possible", "no_data", lambda: Scene().lose([0]).given(has_ac=False).fall()),
     ("current_sensors", "possible", "no_data", lambda: Scene().always([0]).now()),

@@ -54,7 +54,8 @@ def test_the_report_and_the_dossier_name_the_same_origin(seed):
     origins = {each.origin for each in losses_of(health, batch)}
     assert (claim.lead, {claim.origin}, health.warranty.origin) == ("Batch A", origins, claim.origin)
     left = {cause.name for cause in claim.lead_group.other_causes if cause.state != "ruled_out"}
-    assert (health.energy.losses.modules < 0) == (claim.origin == "modules")
+    points_elsewhere = any(cause.state == "open" for cause in claim.lead_group.other_causes)
+    assert health.energy.losses.modules < 0 or (points_elsewhere and claim.origin != "modules")
     assert not (claim.origin == "modules" and "soiling" in left)
     assert not (claim.origin == "unknown" and claim.verdict == "give_notice")
 

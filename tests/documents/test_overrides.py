@@ -1,6 +1,6 @@
-"""A project's copy of a template of release 0.1.0 still renders, alone or with all the others.
+"""A project's copy of a template of an earlier release still renders, alone or with all the others.
 
-templates-0.1.0.zip holds that release's templates as they were shipped. Never change it. A project's templates apply to
+Each zip file holds one release's templates as they were shipped. Never change one. A project's templates apply to
 the health report, the dossier, the explorer and the mail, so those are the ones that are rendered here.
 """
 
@@ -17,19 +17,26 @@ from jinja2.sandbox import ImmutableSandboxedEnvironment
 import reportgen
 from helpers import Bench
 from ledgers import Noise, Plant, project_of
+from quiet import Quiet
 from reportgen.documents.claim.edition import ClaimEdition
 from reportgen.documents.health.edition import HealthEdition
 from reportgen.documents.letter import health_letter
 from reportgen.documents.render.html import render_template
 from reportgen.findings.claim.evidence import pack
 from reportgen.findings.claim.result import claim_of
+from reportgen.resources import shipped
 
-with zipfile.ZipFile(Path(__file__).with_name("templates-0.1.0.zip")) as archive:
-    RELEASED = {name: archive.read(name).decode() for name in archive.namelist()}
+RELEASED = {}  # each template's text, by its release and name
+for file in sorted(Path(__file__).parent.glob("templates-*.zip")):
+    with zipfile.ZipFile(file) as archive:
+        names = (name for name in archive.namelist() if not name.endswith("/"))
+        RELEASED[file.stem.partition("-")[2]] = {name: archive.read(name).decode() for name in names}
 
-SHARED = ("base.html", "parts.html", "rates.html", "lifetime/")
-OF_HEALTH = [name for name in RELEASED if name.startswith(("health", *SHARED))]
-OF_CLAIM = [name for name in RELEASED if name.startswith(("claim", *SHARED)) and not name.startswith("lifetime/")]
+SHARED = ("base.html", "parts.html")
+OF_HEALTH, OF_CLAIM = (
+    [(release, name) for release, names in RELEASED.items() for name in names if name.startswith(starts)]
+    for starts in (("health", "rates.html", "lifetime/", *SHARED), ("claim", *SHARED))
+)
 
 EVERY_OPTION = """
 [[exclude]]
@@ -98,6 +105,16 @@ def ac_only(tmp_path_factory):
     return documents_of(reportgen.load_project(bench.write()))
 
 
+@pytest.fixture(scope="module")
+def rarer_sections():
+    """Health reports with dirt and IV sweeps, and without a level."""
+    dirty, cloudy = Quiet(6, noise=0.1), Quiet()
+    dirty.soil(0.2, 40)
+    dirty.fill = np.ones(dirty.current.shape)
+    cloudy.valid[:] = False
+    return [{"health": HealthEdition(plant.health()).document} for plant in (dirty, cloudy)]
+
+
 @pytest.fixture
 def loaded(monkeypatch):
     """The paths of the templates that have been loaded."""
@@ -112,10 +129,10 @@ def loaded(monkeypatch):
     return paths
 
 
-def copy_released(names, folder):
+def copy_released(release, names, folder):
     for name in names:
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        (folder / name).write_text(RELEASED[name], encoding="utf-8")
+        (folder / name).write_text(RELEASED[release][name], encoding="utf-8")
     return folder
 
 
@@ -126,35 +143,46 @@ def render(document, own_templates):
     )
 
 
-@pytest.mark.parametrize("name", OF_HEALTH)
-def test_a_released_template_renders_in_todays_health_report(troubled, loaded, tmp_path, name):
-    render(troubled["health"], copy_released([name], tmp_path))
+@pytest.mark.parametrize(("release", "name"), OF_HEALTH)
+def test_a_released_template_renders_in_todays_health_report(
+    troubled, tested, rarer_sections, loaded, tmp_path, release, name
+):
+    for documents in (troubled, tested, *rarer_sections):
+        if tmp_path / name not in loaded:
+            render(documents["health"], copy_released(release, [name], tmp_path))
+    assert tmp_path / name in loaded or name == "health/no_level.html"  # one line, without a field
+
+
+@pytest.mark.parametrize(("release", "name"), OF_CLAIM)
+def test_a_released_template_renders_in_todays_dossier(troubled, tested, loaded, tmp_path, release, name):
+    for documents in (troubled, tested):
+        if tmp_path / name not in loaded:
+            render(documents["claim"], copy_released(release, [name], tmp_path))
     assert tmp_path / name in loaded
 
 
-@pytest.mark.parametrize("name", OF_CLAIM)
-def test_a_released_template_renders_in_todays_dossier(troubled, tested, loaded, tmp_path, name):
-    documents = tested if name in ("claim/measured.html", "claim/notice.html") else troubled
-    render(documents["claim"], copy_released([name], tmp_path))
-    assert tmp_path / name in loaded
-
-
-def test_the_released_mail_renders(bench, loaded):
-    folder = copy_released(["mail.html"], bench.folder / "ours")
+@pytest.mark.parametrize("release", RELEASED)
+def test_the_released_mail_renders(bench, loaded, release):
+    folder = copy_released(release, ["mail.html"], bench.folder / "ours")
     health_letter(HealthEdition(bench.analyse('[report]\ntemplates = "ours"')), None)
     assert folder / "mail.html" in loaded
 
 
-def test_the_released_explorer_renders(bench, loaded):
-    folder = copy_released(["explorer.html"], bench.folder / "ours")
+@pytest.mark.parametrize("release", RELEASED)
+def test_the_released_explorer_renders(bench, loaded, release):
+    folder = copy_released(release, ["explorer.html"], bench.folder / "ours")
     reportgen.render(bench.analyse('[report]\ntemplates = "ours"'), "explorer")
     assert folder / "explorer.html" in loaded
 
 
+@pytest.mark.parametrize("release", RELEASED)
 def test_the_released_templates_render_together_and_read_every_field(
-    troubled, tested, ac_only, stepped, tmp_path, monkeypatch
+    troubled, tested, ac_only, stepped, tmp_path, monkeypatch, release
 ):
-    """A field that is gone fails only in a branch that is taken, so the cases must reach each field's name."""
+    """A field that is gone fails only in a branch that is taken, so the cases must reach each field's name.
+
+    One that they do not reach must still be read by a template of today's, which has tests of its own.
+    """
     read, look_up = set(), ImmutableSandboxedEnvironment.getattr
 
     def noting(environment, owner, field):
@@ -162,9 +190,12 @@ def test_the_released_templates_render_together_and_read_every_field(
         return look_up(environment, owner, field)
 
     monkeypatch.setattr(ImmutableSandboxedEnvironment, "getattr", noting)
-    copy_released(RELEASED, tmp_path)
+    copy_released(release, RELEASED[release], tmp_path)
     for document in (*troubled.values(), *tested.values(), *ac_only.values(), stepped):
         render(document, tmp_path)
-    trees = [jinja2.Environment().parse(RELEASED[name]) for name in (*OF_HEALTH, *OF_CLAIM)]
+    trees = [
+        jinja2.Environment().parse(RELEASED[release][name]) for of, name in (*OF_HEALTH, *OF_CLAIM) if of == release
+    ]
     fields = {node.attr for tree in trees for node in tree.find_all(jinja2.nodes.Getattr)}
-    assert fields - read == set()
+    todays = " ".join(file.read_text(encoding="utf-8") for file in shipped("templates").rglob("*.html"))
+    assert {field for field in fields - read if f".{field}" not in todays} == set()

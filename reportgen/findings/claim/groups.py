@@ -181,7 +181,7 @@ class Screening:
         power = state.power
         if state.is_failing:
             return "parts_from_peers" if state.has_parted else "falls_too_fast"
-        if measured_alone.judgement.reaches in STRONG:
+        if measured_alone.sample.margin < -measured_alone.sample.combined:
             return "measured_low"
         # Modules do not gain power year after year, so a level that does shows a sensor that reads ever lower.
         is_rising = power.of_peers.now - power.of_peers.start > CLEAR * np.hypot(

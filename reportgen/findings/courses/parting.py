@@ -29,7 +29,8 @@ class Apart:
     Attributes
     ----------
     fit : its level, in percent of theirs.
-    lost : [month], its change in percent, from the peers' level or from its own start if that was higher.
+    lost : [month], its change in percent, from the peers' level or from its own start if that was higher. Among
+        modules of another technology, which stand apart by nature, it is always from its own start.
     has_parted : it has clearly fallen against them, and so have most of its units.
     """
 
@@ -39,7 +40,7 @@ class Apart:
 
 
 class Parting:
-    """Each unit's change against its peers, from some `powers`.
+    """Each unit's change against its peers, from some `powers`. `alike` says that the modules are of one technology.
 
     Attributes
     ----------
@@ -48,8 +49,8 @@ class Parting:
     is_sound : [unit], it has not fallen far behind the best quarter of its peers.
     """
 
-    def __init__(self, powers: Powers) -> None:
-        self._powers, ratios = powers, powers.ratios
+    def __init__(self, powers: Powers, *, alike: bool = True) -> None:
+        self._powers, self._alike, ratios = powers, alike, powers.ratios
         seen = ~np.isnan(ratios)
         is_last = seen & (seen[::-1].cumsum(axis=0)[::-1] <= _RECENT)
         is_first = seen & (seen.cumsum(axis=0) <= _RECENT) & ~is_last
@@ -79,7 +80,7 @@ class Parting:
         if np.isnan(percent).all():
             return None
         fit = powers.fit_ratio(percent, units)
-        lost = 100 * (fit.level / max(fit.start, 100) - 1)
+        lost = 100 * (fit.level / (max(fit.start, 100) if self._alike else fit.start) - 1)
         return Apart(fit, lost, self._has_fallen(fit, len(units), percent) and self._most_fell(members, rest))
 
     def unrecorded(self, among: Mask) -> Iterator[tuple[Mask, float]]:

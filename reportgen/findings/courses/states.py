@@ -84,10 +84,10 @@ class Courses:
     def __init__(self, diagnosis: Diagnosis, case: Case) -> None:
         self._diagnosis, self._case = diagnosis, case
         case = replace(case, kept=days_that_count(diagnosis))
-        terms = course_terms(diagnosis, case)
+        terms, alike = course_terms(diagnosis, case), is_one_technology(diagnosis.history.project)
         fallen = np.flatnonzero(~Parting(Powers(case, terms)).is_sound) + 1
         self.powers = Powers(case, replace(terms, fallen=fallen.tolist()))
-        self._parting = Parting(self.powers)
+        self._parting = Parting(self.powers, alike=alike)
         self.choices, self.states = list[Choice](), dict[str, State]()
         for selection in selections(case.plant):
             self._add(selection)

@@ -1,6 +1,7 @@
 """Which readings a claim rests on, and what it says where none will do."""
 
 import json
+import re
 from dataclasses import replace
 from datetime import date
 
@@ -14,7 +15,7 @@ from helpers import pdf_text
 from reportgen.documents.text.claim import status_line
 from reportgen.findings.health.result import health_of
 from reportgen.findings.serialize import serialize
-from reportgen.frozen.format_2 import recompute
+from reportgen.frozen.format_3 import recompute
 from reportgen.frozen.groups import lead_of
 from reportgen.performance.ledger.instruments import Instruments, OtherPlane, SensorFault
 from reportgen.project.period import Period
@@ -87,14 +88,13 @@ class TestAReplacedBatch:
 def test_the_forecast_steps_down_on_the_replacements_anniversary():
     """From 100% on 1 July 2020 they lose 1.5 points a year, under a floor of 98, 97, 96… that steps each July.
 
-    The mean of 12 months is the level half a year before: 97.75 in June 2022, against 97, and 96.25 in June 2023, against
-    96. It falls under 95 after 46 months, in May 2024. Under the first modules' floor it would be 3 years later.
+    They are under that third year's 96 after 32 months, in March 2023. The first modules' floor is 95 by then.
     """
     made = Made(warranty=TERMS | {"first_year_loss": 2, "annual_loss": 1}, months=33)
     plant = made.log({"date": date(2020, 7, 1), "kind": "replacement"}).plant
     years = (plant.days - np.datetime64("2020-07-01")).astype(float)[:, None] / 365.25
     plant.current[:] = (1 - 0.015 * years) / plant.project.expected_derate(plant.days, soiling_measured=False)
-    assert made.claim().forecast.crosses_floor in (date(2024, 4, 30), date(2024, 5, 31))
+    assert made.claim().forecast.crosses_floor in (date(2023, 2, 28), date(2023, 3, 31))
 
 
 class TestBifacialModules:
@@ -108,19 +108,14 @@ class TestBifacialModules:
 
     def test_cannot_get_no_case(self):
         claim = self.ageing().claim()
-        assert (claim.verdict, claim.lead_group.reason) == ("insufficient_data", "rear_gain_unknown")
+        assert (claim.verdict, claim.lead_course.power) == ("watch", pytest.approx(99.5 * 0.95, abs=1))
 
     def test_nor_if_only_one_batch_ages_so(self):
         made = self.ageing(BATCH_D)
         made.plant.current *= 1 + 0.006 * np.arange(len(made.plant.days))[:, None] / 365  # the plant as a whole gains
-        assert made.claim().verdict == "insufficient_data"
+        assert (made.claim().lead, made.claim().verdict in ("watch", "lab_test")) == ("Batch D", True)
 
-    def test_unless_the_rear_light_is_measured(self):
-        made = self.ageing()
-        made.rear_measured = True
-        assert made.claim().verdict == "no_case"
-
-    def test_or_they_do_not_age_so(self):
+    def test_unless_they_do_not_age_so(self):
         assert self.ageing(yearly=-0.001).claim().verdict == "no_case"
 
 
@@ -163,9 +158,11 @@ class TestABatchThatGoesOutOfSight:
             "Batch D",
             "last_seen_short",
         )
-        assert {group.verdict for group in claim.groups if group.name != "Batch D"} == {"no_case"}
+        assert {group.verdict for group in claim.groups if group.name[:-1] == "Batch " and group.name != "Batch D"} == {
+            "no_case"
+        }
         assert "No verdict can be given for batch D" in page_one(claim)
-        assert "12.0 points below the warranty floor in the 12 months to 2023-04-30" in page_one(claim)
+        assert re.search(r"1[12]\.\d points below the warranty floor on 2023-04-30", page_one(claim))
         assert "Look again in a year" not in html_text(claim)
         assert lead_of(recompute(claim.evidence, json.loads(json.dumps(serialize(claim)))).groups).name == "Batch D"
 

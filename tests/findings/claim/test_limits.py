@@ -14,6 +14,7 @@ from claim_plants import FLOOR, MODULE, ONE_PERCENT, TOLERANCE
 from ledgers import Noise, Plant, project_of
 from reportgen.findings.claim.evidence import pack
 from reportgen.findings.claim.result import claim_of
+from reportgen.frozen.verdicts import rank
 from reportgen.project.filters import Filter
 from reportgen.project.records import LabResult
 
@@ -48,6 +49,11 @@ def whole_plant(plant):
     return claim(plant).groups[0]
 
 
+def twelve_months(plant):
+    """The strongest verdict that any group's 12-month level reaches."""
+    return max((group.monitoring.judgement.reaches for group in claim(plant).groups), key=rank)
+
+
 def states(group):
     return {cause.name: cause.state for cause in group.other_causes}
 
@@ -73,13 +79,13 @@ def add_flash_tests(plant, count, day):
 @pytest.mark.parametrize(("p", "verdict"), [(0.055, "no_case"), (0.045, "watch")])
 def test_the_level_of_watch_is_5_percent(p, verdict):
     """Student's t on sampling error alone, which is 2 ÷ √16 points."""
-    assert claim(modules(below=t.isf(p, 15) * 0.5, sd=2)).verdict == verdict
+    assert twelve_months(modules(below=t.isf(p, 15) * 0.5, sd=2)) == verdict
 
 
 @pytest.mark.parametrize(("p", "verdict"), [(0.043, "watch"), (0.037, "lab_test")])
 def test_the_level_of_lab_test_is_4_percent(p, verdict):
     """The shared 1% outweighs the sampling error of 0.05 points, so the error is as good as normal."""
-    assert claim(modules(below=norm.isf(p) * np.hypot(0.05, FLOOR / 100))).verdict == verdict
+    assert twelve_months(modules(below=norm.isf(p) * np.hypot(0.05, FLOOR / 100))) == verdict
 
 
 @pytest.mark.parametrize(("p", "verdict"), [(0.011, "lab_test"), (0.009, "give_notice")])
@@ -95,6 +101,11 @@ def test_assumed_losses_add_half_their_size_to_the_uncertainty(below, verdict):
     In quadrature that is 2.539%, so p = 0.04 lies 1.751 × 2.539 × 0.97 = 4.31 points under the floor.
     Without the losses it would be at 3.43.
     """
+    assert twelve_months(combiners(below, settings={})) == verdict
+
+
+@pytest.mark.parametrize(("below", "verdict"), [(2, "no_case"), (4.5, "watch")])
+def test_new_modules_that_read_clearly_under_their_floor_are_not_cleared_by_the_assumed_start(below, verdict):
     assert claim(combiners(below, settings={})).verdict == verdict
 
 
@@ -105,7 +116,7 @@ def test_one_low_batch_among_several_needs_a_smaller_p(p, verdict):
     change_units(plant, {n: {"batch": "B"} for n in range(8, 16)})
     offsets = np.resize([-1, 1], 8) * np.sqrt(7 / 8)  # a standard deviation of 1
     plant.current[:] = 1 + np.append(offsets + 1, offsets - t.isf(p, 7) / np.sqrt(8)) / FLOOR
-    assert claim(plant).verdict == verdict
+    assert twelve_months(plant) == verdict
 
 
 def test_combiners_on_one_inverter_count_as_one_reading():
@@ -117,7 +128,7 @@ def test_combiners_on_one_inverter_count_as_one_reading():
 
 @pytest.mark.parametrize(("days", "verdict"), [(29, "insufficient_data"), (30, "lab_test")])
 def test_a_unit_needs_30_valid_days(days, verdict):
-    plant = modules(below=3)
+    plant = modules(below=7)
     plant.valid[:-days] = False
     assert claim(plant).verdict == verdict
 

@@ -89,10 +89,9 @@ def test_neighbours_that_are_as_dirty_are_no_evidence():
     assert finding(made.group("Batch D"), "soiling") == ("not_checked", "lasting_film")
 
 
-@pytest.mark.parametrize(("rest_below", "state"), [(0.9, "ruled_out"), (1.1, "not_checked")])
-def test_the_rest_may_be_below_the_floor_by_one_standard_uncertainty(rest_below, state):
-    made = batch_fell()
-    made.plant.current *= 1 - rest_below / 97
+@pytest.mark.parametrize(("rest_below", "state"), [(1, "ruled_out"), (3, "not_checked")])
+def test_the_rest_may_be_below_the_floor_by_no_more_than_its_uncertainty(rest_below, state):
+    made = batch_fell().fall(slice(None), rest_below, since="2020-09-01")
     assert finding(made.group("Batch D"), "soiling")[0] == state
 
 

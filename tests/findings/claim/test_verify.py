@@ -83,16 +83,18 @@ def test_it_still_verifies_after_a_default_and_a_constant_change_with_a_note(dos
     assert "Not recomputed: " in outcome.out
 
 
-@pytest.mark.parametrize("change", ["new_defaults", "new_constant"])
+@pytest.mark.parametrize(
+    ("change", "verdict", "note"),
+    [("new_defaults", "watch", '"Watch"'), ("new_constant", "lab_test", '"Test in a laboratory" (All modules, -15.0')],
+)
 @pytest.mark.usefixtures("next_method")
-def test_the_note_gives_todays_verdict(dossier, change, request, monkeypatch):
-    """15 points are 2.5 times the new uncertainty of 6.1%, which is p = 0.007, and 8.1 times the old: p = 2e-16."""
+def test_the_note_gives_todays_verdict(dossier, change, verdict, note, request):
+    """The modules read 15 points low from their first day, which a sensor with an uncertainty of 6% can explain."""
     request.getfixturevalue(change)
-    monkeypatch.setitem(rules.ALPHA, "give_notice", min(rules.ALPHA["give_notice"], 0.005))
     found = reportgen.verify(dossier)
     assert (found.intact, found.follows, found.agrees) == (True, True, False)
-    assert (found.claim.verdict, found.today.verdict) == ("give_notice", "lab_test")
-    assert 'Today\'s method gives "Test in a laboratory" (All modules, -15.0 points' in found.notes[-1]
+    assert (found.claim.verdict, found.today.verdict) == ("give_notice", verdict)
+    assert f"Today's method gives {note}" in found.notes[-1]
 
 
 @pytest.mark.usefixtures("next_method", "new_constant")
@@ -249,5 +251,5 @@ def test_a_forged_all_weather_table_no_longer_gives_the_decisions_or_fits_the_ra
     snowed_on = re.sub(rb"(?m)^([-\d]+,1,.*),0,([^,]*)$", rb"\1,1,\2", files["all_weather.csv"])
     attach(todays, files | {"all_weather.csv": snowed_on})
     forge(todays)
-    assert "set_aside" in said(todays)
+    assert "monitoring.sample.n: stated 6, but found 5" in said(todays)
     assert "all_weather.csv, line 2: attached" in said(todays, project_of(todays))

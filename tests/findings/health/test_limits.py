@@ -67,7 +67,7 @@ class TestALoss:
     @either_side("SHARED", 7, 6)
     def test_it_is_named_for_an_inverter_from_70_percent_of_its_units(self, value, holds):
         health = self.fall(8, slice(value), units=30, columns={"inverter": in_turn("I", 10, 30)})
-        assert {action.scope for action in health.actions} == {"inverter" if holds else "unit"}
+        assert {action.scope for action in health.actions} == {"inverter" if holds else "found"}
 
     @either_side("STANDING_DAYS", 366, 365)
     def test_it_is_a_standing_item_after_365_days(self, value, holds):
