@@ -68,8 +68,9 @@ def project_of(units: int, settings: dict[str, Any] | None = None, **unit_keys: 
         )
         for n in range(units)
     ]
-    equipment = build_equipment({"units": table, "inverters": [], "trackers": [], "stations": []}, ["m"])
-    return Project(Path("project.toml"), Settings.model_validate(keys), equipment, ())
+    valid = Settings.model_validate(keys)
+    equipment = build_equipment({"units": table, "inverters": [], "trackers": [], "stations": []}, valid.modules)
+    return Project(Path("project.toml"), valid, equipment, ())
 
 
 class Plant:

@@ -6,10 +6,12 @@ import numpy as np
 
 from reportgen.diagnosis import limits
 from reportgen.diagnosis.components import light as by_light
+from reportgen.diagnosis.components.commissioning import before_mending, start_up
 from reportgen.diagnosis.components.shade import shade_of
 from reportgen.diagnosis.components.snow import frosty_days, share_of_expected, snow_of
+from reportgen.diagnosis.trackers import Trackers
 from reportgen.performance.ledger.history import History
-from reportgen.performance.ledger.tables import EFFICIENCIES, Ledger, Light, LightDays, MeterDays
+from reportgen.performance.ledger.tables import EFFICIENCIES, Ledger, Light, LightDays, MeterDays, State
 from reportgen.project.model import Project
 from reportgen.stats.arrays import Floats, Ints, Mask, nan_median, ratio
 
@@ -26,6 +28,11 @@ class AllWeather:
     best_light: Floats  # its level that month in the kind of light that suits it best
     shade: Floats  # the share of the day's energy that shade took; NaN where shade could not be looked for
     snow: Mask
+    commissioning: Mask
+    # The share of the day's energy that a stuck or offset tracker took; NaN where that could not be looked for.
+    tracker: Floats
+    stuck_at: Floats  # in degrees, positive to the west; NaN on the other days
+    offset: Floats  # likewise
     efficiency: Floats  # its inverter's AC over DC, against the median inverter's where there are three
 
 
@@ -39,21 +46,37 @@ def all_weather_of(history: History) -> AllWeather:
     if frost.any():
         snow = snow_of(share_of_expected(ledger.states, history.expected_derate, capacity), frost)
 
+    on_trackers = Trackers(history, snow) if history.project.site.mount == "tracker" and ledger.angles else None
+    tracker, stuck_at, offset = (
+        on_trackers.losses() if on_trackers else [np.broadcast_to(np.float32(np.nan), snow.shape)] * 3
+    )
+    covered = snow | (tracker > 0)  # neither shade nor weak light can be measured on such days
+
     # Modules of one technology warm and dim alike, so the peers' own output is the better yardstick. It needs no sensor.
     alike = is_one_technology(history.project)
     due = light.energy_peers if alike else light.energy_nameplate
-    contrast = by_light.cloud_contrast(light.energy, due, ~snow & _settled_days(history)[0][:, None], capacity, months)
-    monthly_made, monthly_due = monthly_by_light(history, snow, light.energy, due)
+    contrast = by_light.cloud_contrast(
+        light.energy, due, ~covered & _settled_days(history)[0][:, None], capacity, months
+    )
+    monthly_made, monthly_due = monthly_by_light(history, covered, light.energy, due)
     in_sun = ratio(monthly_made[..., by_light.SUN].sum(axis=2), monthly_due[..., by_light.SUN].sum(axis=2))
     on_grey_days = ratio(ratio(monthly_made, monthly_due)[..., Light.OVERCAST], in_sun)
     in_sensors_plane = ~history.mismatched
     in_sensors_plane[list(ledger.instruments.transposed)] = False
+    if on_trackers and alike:
+        level = by_light.level_in_any_light(*on_trackers.clear_of_row_shade(), contrast, np.ones_like(capacity))
+    else:
+        level = by_light.level_in_any_light(light.energy, due, contrast, capacity)
     return AllWeather(
-        level=by_light.level_in_any_light(light.energy, due, contrast, capacity),
+        level=level,
         weak_light=by_light.weak_light_gain(contrast, on_grey_days[months]),
         best_light=by_light.best_light(monthly_made, monthly_due, capacity)[months],
-        shade=shade_of(light, capacity, months, snow, in_sensors_plane, alike=alike),
+        shade=shade_of(light, capacity, months, covered, in_sensors_plane, alike=alike),
         snow=snow,
+        commissioning=_commissioning(history, np.where(covered, np.nan, level)),
+        tracker=tracker,
+        stuck_at=stuck_at,
+        offset=offset,
         efficiency=_efficiency(ledger),
     )
 
@@ -83,6 +106,21 @@ def monthly_by_light(history: History, snow: Mask, *sums: Floats) -> list[Floats
 def usual_efficiency(meters: MeterDays) -> Floats:
     """[day]: the median inverter's AC energy in percent of its DC, from the ledger's `meters`; NaN without both."""
     return 100 * nan_median(ratio(meters.ac, meters.dc))
+
+
+def _commissioning(history: History, level: Floats) -> Mask:
+    """[day, unit], for a plant whose record begins when it was new. `level` is [day, unit], in any light."""
+    ledger, commissioned = history.ledger, history.project.site.commissioned
+    rated = ledger.states.energy_nameplate
+    ran = 2 * rated[..., [State.FREE, State.CLIPPED, State.CURTAILED]].sum(axis=2) > rated.sum(axis=2)
+    began = history.days[ran.any(axis=1).argmax()].item()
+    if commissioned and (began - commissioned).days > limits.USUAL_DAYS:
+        return np.zeros(ran.shape, bool)
+    if not (days := start_up(ran, np.array(ledger.setup.inverter_of_unit or (0,) * ran.shape[1]))):
+        return np.zeros(ran.shape, bool)
+    rows = np.arange(len(ran))[:, None]
+    against_the_rest = 100 * ratio(level, nan_median(level)[:, None])
+    return (rows < days) | before_mending(np.where(rows < days, np.nan, against_the_rest), days)
 
 
 def _settled_days(history: History) -> tuple[Mask, Mask]:

@@ -11,7 +11,7 @@ from typing import Literal
 from reportgen.diagnosis.signs import electrical, instruments, light, place, timing
 from reportgen.diagnosis.signs.sign import Measure
 
-Origin = Literal["shade", "snow", "soiling", "wiring", "instrument", "modules", "unknown"]
+Origin = Literal["shade", "snow", "soiling", "wiring", "instrument", "tracker", "inverter", "modules", "unknown"]
 Cause = Literal[
     "open_string",
     "missing_module",
@@ -23,6 +23,8 @@ Cause = Literal[
     "capacity_mismatch",
     "outage",
     "curtailment",
+    "tracker",
+    "inverter",
 ]
 # A cause is shown to be the loss, suggested by the data, possible for want of evidence, or ruled out.
 State = Literal["shown", "suggested", "possible", "ruled_out"]
@@ -94,7 +96,7 @@ _NOT_LIKE_WIRING = (
 )
 
 # If several causes are shown, the origin is the first of these. A false reading can pass for any of the others.
-PRECEDENCE = ("instrument", "wiring", "shade", "soiling")
+PRECEDENCE = ("instrument", "inverter", "wiring", "shade", "soiling")
 TABLE = (
     Row(
         "soiling",
@@ -145,6 +147,7 @@ TABLE = (
             _IN_VOLTAGE,
             _IN_WEAK_LIGHT,
             *_NOT_LIKE_WIRING,
+            Rule("shown", electrical.strings_keep_opening, "keep_opening"),
             Rule("ruled_out", electrical.whole_strings, "not_whole_parts", answer=False),
             _THROUGH_A_MAKE,
             Rule("shown", electrical.whole_strings, "fell_by_whole_parts"),
@@ -157,9 +160,13 @@ TABLE = (
     Row(
         "trackers",
         Effort.LOOK,
+        origin="tracker",
+        cause="tracker",
         rules=(
             Rule("ruled_out", instruments.mount_is_fixed, "fixed"),
             Rule("ruled_out", instruments.angles_are_logged, "filtered"),
+            _IN_VOLTAGE,
+            Rule("ruled_out", light.flat_through_clear_days, "flat_through_the_day"),
         ),
     ),
     Row(
@@ -180,9 +187,12 @@ TABLE = (
     Row(
         "inverter_tracking",
         Effort.CREW,
+        origin="inverter",
+        cause="inverter",
         rules=(
             _APART_FROM_INVERTERS,
             Rule("ruled_out", place.sound_on_same_inverters, "sound_on_same_inverters"),
+            Rule("shown", electrical.held_off_its_peak, "off_its_peak"),
             _IN_CURRENT,
             Rule("ruled_out", place.on_many_inverters, "many_inverters"),
             Rule("ruled_out", instruments.works_at_its_peak, "works_at_its_peak"),
@@ -222,6 +232,7 @@ TABLE = (
         origin="instrument",
         cause="sensor",
         rules=(
+            Rule("shown", instruments.swapped_with_a_partner, "channels_swapped"),
             Rule("shown", instruments.ac_power_unchanged, "ac_disagrees"),
             _IN_VOLTAGE,
             Rule("ruled_out", instruments.ac_power_unchanged, "ac_agrees", answer=False),

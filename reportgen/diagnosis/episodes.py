@@ -20,7 +20,7 @@ from reportgen.performance.ledger.tables import State
 from reportgen.project.period import Period
 from reportgen.stats.arrays import Floats, Ints, Mask, nan_mean, nan_median, ratio
 
-Kind = Literal["event", "below_peers", "snow", "shade", "soiling"]
+Kind = Literal["event", "below_peers", "snow", "shade", "soiling", "tracker"]
 
 
 @dataclass(frozen=True)
@@ -48,6 +48,8 @@ class Episode:
     gradual: bool = False
     provisional: bool = False
     causes_left: tuple[str, ...] = ()  # for an unknown origin, in the order in which to test them
+    stuck_at: float | None = None  # of a tracker, in degrees, positive to the west
+    offset: float | None = None  # likewise
     counts_as_modules: bool = field(default=False, metadata={"json": False})  # whatever its origin, in the account
 
 
@@ -83,6 +85,7 @@ class Episodes:
 
     def __iter__(self) -> Iterator[Episode]:
         yield from self._snow()
+        yield from self._trackers()
         shade = np.nan_to_num(self._diagnosis.all_weather.shade[self._rows]) / 100
         unshaded = self._made / (1 - shade)
         yield from self._cover("shade", unshaded - self._made, self._diagnosis.all_weather.shade > 0)
@@ -208,13 +211,27 @@ class Episodes:
             lost = np.nan_to_num(usual - level[rows]).clip(0) * rated * history.expected_derate[rows] * snow[rows]
             yield from self._cover("snow", lost, snow)
 
-    def _cover(self, kind: Literal["snow", "shade", "soiling"], lost: Floats, lies: Mask) -> Iterator[Episode]:
+    def _trackers(self) -> Iterator[Episode]:
+        """One episode for each block, or for each unit where the equipment table names no blocks."""
+        table, rows = self._diagnosis.all_weather, self._rows
+        share, lies = np.nan_to_num(table.tracker[rows]) / 100, table.tracker > 0
+        for _, _, members in gathered(self._history, np.flatnonzero(lies[rows].any(axis=0)), limits.TOGETHER_SHARE):
+            own = np.isin(np.arange(len(self._history.ids)), members)
+            stuck, offset = (each[rows, members] for each in (table.stuck_at, table.offset))
+            is_stuck = np.isnan(stuck).sum() < np.isnan(offset).sum()
+            angle = float(nan_median((stuck if is_stuck else offset).ravel()))
+            for episode in self._cover("tracker", self._made * share / (1 - share) * own, lies & own):
+                yield replace(episode, stuck_at=angle) if is_stuck else replace(episode, offset=angle)
+
+    def _cover(
+        self, kind: Literal["snow", "shade", "soiling", "tracker"], lost: Floats, lies: Mask
+    ) -> Iterator[Episode]:
         """One episode for all the units that lost to it, from the period's [day, unit] Wh and the days on which it lay."""
         history, rows = self._history, self._rows
         by_unit = lost.sum(axis=0, dtype=float)
         if not len(members := np.flatnonzero(by_unit > 0)):
             return
-        places = gathered(history, members, limits.SHARED)
+        places = gathered(history, members, limits.TOGETHER_SHARE if kind == "tracker" else limits.SHARED)
         scope, name = places[0][:2] if len(places) == 1 else ("unit", kind)
         days = np.asarray(lies[: rows.stop, members].any(axis=1))
         first = rows.start + int(days[rows].argmax())
@@ -222,7 +239,12 @@ class Episodes:
             first -= 1
         last = rows.stop - 1 - int(days[rows][::-1].argmax())
         made = history.ledger.states.energy[rows, members].sum(dtype=float)
-        evidence = {"snow": "frost", "shade": "in_sun_only", "soiling": "cleanings_recover_it"}
+        evidence = {
+            "snow": "frost",
+            "shade": "in_sun_only",
+            "soiling": "cleanings_recover_it",
+            "tracker": "follows_the_sun",
+        }
         yield Episode(
             kind=kind,
             scope=scope,

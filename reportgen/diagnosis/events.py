@@ -14,6 +14,7 @@ from reportgen.diagnosis.falls import is_shunted, last_repair, plant_falls, plan
 from reportgen.diagnosis.judgement import Explanation, Judgement
 from reportgen.diagnosis.losses import Loss, Onset, Parts, Signature, Yardstick
 from reportgen.diagnosis.observed import Observed
+from reportgen.diagnosis.signs.electrical import whole_modules, whole_strings
 from reportgen.performance.ledger.history import RATIOS, History
 from reportgen.project.period import Period
 from reportgen.stats.arrays import Ints, known, nan_mean
@@ -89,7 +90,7 @@ def events_of(seen: Observed, period: Period) -> list[Event]:
         voltage = seen.change("voltage", units, "sensor", fall.before, fall.after).widened(of_thermometer)
         loss = _loss(seen, fall, units, "sensor", power, voltage)
         if len(units) == 1:
-            loss = replace(loss, parts_gone=_parts_gone(events, fall))
+            loss = replace(loss, parts_gone=_parts_gone(seen, [event.loss for event in events], fall))
         events.append(_event(seen.history, period, fall, loss, loss, Judgement(loss, seen).explanation))
     return sorted(events, key=lambda event: event.rows.start)
 
@@ -107,10 +108,10 @@ def recovered_in(events: Sequence[Event], rows: slice) -> tuple[Event, ...]:
 def _unit_events(seen: Observed, period: Period) -> list[Event]:
     """Falls that only lead into a season of shade are none, nor are a shunted unit's dips in dull weather."""
     found, by_unit = unit_falls(seen.history), defaultdict[int, list[Event]](list)
-    losses = {id(fall): _unit_loss(seen, fall) for fall in found}
+    losses = _unit_losses(seen, found)
     seen = replace(seen, open_falls=tuple(loss for loss in losses.values() if not loss.recovered))
     for falls in _that_fell_together(seen.history, found):
-        own = [replace(losses[id(fall)], parts_gone=_parts_gone(by_unit[fall.series], fall)) for fall in falls]
+        own = [losses[id(fall)] for fall in falls]
         loss = own[0] if len(own) == 1 else _joint_loss(seen, own)
         explanation = Judgement(loss, seen).explanation
         if explanation.origin != "shade":
@@ -137,6 +138,15 @@ def _that_fell_together(history: History, falls: Sequence[Fall]) -> Iterator[lis
         yield together
         taken = set(map(id, together))
         left = [fall for fall in left if id(fall) not in taken]
+
+
+def _unit_losses(seen: Observed, falls: Sequence[Fall]) -> dict[int, Loss]:
+    """By the identity of each fall."""
+    found, of_unit = {}, defaultdict[int, list[Loss]](list)
+    for fall in sorted(falls, key=lambda fall: fall.rows.start):
+        found[id(fall)] = replace(_unit_loss(seen, fall), parts_gone=_parts_gone(seen, of_unit[fall.series], fall))
+        of_unit[fall.series].append(found[id(fall)])
+    return found
 
 
 def _unit_loss(seen: Observed, fall: Fall) -> Loss:
@@ -177,12 +187,11 @@ def _joint_loss(seen: Observed, own: Sequence[Loss]) -> Loss:
     )
 
 
-def _parts_gone(earlier: Sequence[Event], fall: Fall) -> Parts:
-    """By those of a unit's `earlier` events that are still open when it falls again."""
-    lasting = [event for event in earlier if event.rows.stop > fall.rows.start]
-    return Parts(
-        *(sum(e.count or 0 for e in lasting if e.cause == cause) for cause in ("open_string", "missing_module"))
-    )
+def _parts_gone(seen: Observed, earlier: Sequence[Loss], fall: Fall) -> Parts:
+    """By those of a unit's `earlier` losses that still last when it falls again, and are near whole parts."""
+    lasting = [loss for loss in earlier if loss.rows.stop > fall.rows.start]
+    counts = (np.array([sign(loss, seen).figure for loss in lasting]) for sign in (whole_strings, whole_modules))
+    return Parts(*(int(each.round()[np.abs(each - each.round()) < 1 / 4].sum()) for each in counts))
 
 
 def _was_shunted(seen: Observed, event: Event) -> bool:

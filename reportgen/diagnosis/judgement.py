@@ -19,7 +19,13 @@ from reportgen.diagnosis.losses import Loss
 from reportgen.diagnosis.observed import Observed
 from reportgen.diagnosis.signs.sign import Measure, Sign
 
-NOT_THE_MODULES = ("wiring", "instrument", "soiling")  # the origins of a fall that is taken out of the modules' level
+NOT_THE_MODULES = (
+    "wiring",
+    "instrument",
+    "soiling",
+    "tracker",
+    "inverter",
+)  # the origins of a fall that is taken out of the modules' level
 OTHERS_RULED_OUT = "others_ruled_out"  # the evidence for the modules where no sign of their own holds
 
 

@@ -59,7 +59,6 @@ YEAR = 365  # days
 LEAST_LEFT = 0.05  # of a level: a loss is put back from no less, since so little is mostly the sensor's offset
 
 # Peers in all weather.
-ENOUGH_CLEAR_DAYS = 10  # in a month, to find and date a fall by them alone
 UNEVEN_CLOUD = 4  # robust standard deviations among the units: a contrast between kinds of light must stand out so far
 LEAST_LIGHT = 0.8  # kWh/m² of free readings in a day. In less, the current sensors' offsets show
 SHADE = 4.0  # percent lost in one kind of sun, against overcast light, over a month. Sound units show under 1

@@ -7,7 +7,7 @@ the modules'.
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 
@@ -29,6 +29,7 @@ from reportgen.diagnosis.judgement import NOT_THE_MODULES, Judgement
 from reportgen.diagnosis.observed import Observed
 from reportgen.diagnosis.present import PresentLosses
 from reportgen.diagnosis.rises import Overshoot, overshoots, unexplained_rises
+from reportgen.diagnosis.signs.instruments import swapped_with_a_partner
 from reportgen.diagnosis.standing import Shortfall, shortfalls
 from reportgen.performance.ledger.history import History
 from reportgen.project.period import Period
@@ -126,15 +127,20 @@ def diagnose(history: History, period: Period, all_weather: AllWeather | None = 
     -------
     The events, the dirt, what is set aside, and the modules' own history.
     """
+    history = history.in_good_light
     all_weather = all_weather or all_weather_of(history)
     measured, shape = Corrected.of(history, all_weather.level), all_weather.snow.shape
     set_aside = {
         "orientation_mismatch": np.broadcast_to(history.mismatched, shape),
         "earlier_modules": _before_these_modules(history),
+        "commissioning": all_weather.commissioning,
         "snow": all_weather.snow,
+        "tracker": all_weather.tracker > 0,
         "shade": shaded_days(all_weather.shade, history.month_of_day),
     }
-    clear = measured.without(set_aside["earlier_modules"] | set_aside["snow"] | set_aside["shade"])
+    clear = measured.without(
+        reduce(np.logical_or, (days for why, days in set_aside.items() if why != "orientation_mismatch"))
+    )
     swaps = swap_changes(clear)
     clear = with_one_calibration(clear.freed_of(Factors.of_current(swaps)), swaps)
     seen = Observed(clear, all_weather, set_aside["shade"], _cleaners(history), sensor_drifts(clear), swaps[0])
@@ -150,6 +156,8 @@ def diagnose(history: History, period: Period, all_weather: AllWeather | None = 
     rises = unexplained_rises(history, _plant_level(seen, events), [event.rows.stop for event in events if event.end])
 
     taken_out = [event for event in events if event.origin in NOT_THE_MODULES]
+    swapped = _partners(seen, taken_out)
+    seen = replace(seen, history=seen.history.without(swapped))
     own = _with_shade_put_back(_freed_of(seen.history, taken_out), seen, dirt)
     still_open = {id(e.loss): e.loss for e in events if e.end is None and e.origin not in NOT_THE_MODULES}
     present = PresentLosses(replace(seen, history=own, open_falls=tuple(still_open.values())))
@@ -166,7 +174,7 @@ def diagnose(history: History, period: Period, all_weather: AllWeather | None = 
         mismatches,
         set_aside,
     )
-    of_sensors = set_aside.get("sensor", False) | (misread.current != 1)
+    of_sensors = set_aside.get("sensor", False) | (misread.current != 1) | swapped
     for shortfall, judgement in found.shortfalls(slice(max(shape[0] - limits.YEAR, 0), shape[0])):
         of_sensors[:, shortfall.members] |= judgement.explanation.origin == "instrument"
     return replace(found, set_aside=set_aside | {"sensor": of_sensors}) if of_sensors.any() else found
@@ -174,6 +182,14 @@ def diagnose(history: History, period: Period, all_weather: AllWeather | None = 
 
 def _plant_level(seen: Observed, events: Sequence[Event]) -> Floats:
     return plant_level(seen, [event.fall for event in events if event.unit is not None])
+
+
+def _partners(seen: Observed, events: Sequence[Event]) -> Mask:
+    """[day, unit]: where a unit's readings are those of another, whose fall is among the `events`."""
+    days = np.zeros(seen.history.any_light.shape, bool)
+    for event in (event for event in events if swapped_with_a_partner.__name__ in event.evidence):
+        days[event.rows, int(swapped_with_a_partner(event.loss, seen).figure)] = True
+    return days
 
 
 def _cleaners(history: History) -> Cleaners:
@@ -226,12 +242,15 @@ def _dirt(seen: Observed, events: Sequence[Event], too_high: Sequence[Overshoot]
 
 
 def _freed_of(history: Corrected, events: Iterable[Event]) -> Corrected:
-    """The history without some events. One that slid and came back has no one size, so its days go."""
+    """The history without some events. One that slid and came back has no one size, so its days go.
+
+    So do those of an inverter's fault, since they show nothing of the modules' best power.
+    """
     shape = history.any_light.shape
     lost, gone = Factors.none(shape), np.zeros(shape, bool)
     for event in events:
         cells = (event.rows, slice(None) if event.unit is None else slice(event.unit, event.unit + 1))
-        if event.end and (event.gradual or event.unit is None):
+        if (event.end and (event.gradual or event.unit is None)) or event.origin == "inverter":
             gone[cells] = True
             continue
         if event.unit is not None and event.size <= -GROSS and not event.fall.peers_fell:
@@ -254,7 +273,12 @@ def _with_shade_put_back(own: Corrected, seen: Observed, dirt: Dirt) -> Correcte
     level = level_under_shade(
         own.any_light, seen.shaded, table.best_light / (1 + dirt.change / 100), table.shade, own.month_of_day
     )
-    return replace(own, any_light=np.where(seen.shaded & ~table.snow, level, own.any_light))
+    return replace(
+        own,
+        any_light=np.where(
+            seen.shaded & ~(table.snow | table.commissioning | (table.tracker > 0)), level, own.any_light
+        ),
+    )
 
 
 def _set_aside(

@@ -8,6 +8,11 @@ import numpy as np
 from reportgen.performance.ledger.history import History
 from reportgen.stats.arrays import Ints
 
+# Standard uncertainties of the level, in percent. A modelled temperature errs by 4 K on an open rack and 7 K on a roof.
+# If nothing tells the racking, the modules may be 25 K warmer than on the open rack that is assumed.
+_MODELLED_TEMPERATURE = {"open": 1.5, "close_roof": 2.5, "insulated": 2.5, None: 4.0}
+_MODELLED_REAR = 5.0  # for a bifaciality of 1: half of the usual rear light, which is a tenth of the front's
+
 
 @dataclass(frozen=True)
 class Budget:
@@ -29,8 +34,17 @@ def budget(history: History, *, single_modules: bool | None = None, units: Ints 
     losses = project.assumed_losses(single_module=single, soiling_measured=history.ledger.setup.soiling_measured)
     stated = {name: value for name, value in project.settings.uncertainty if value is not None}
     del stated["irradiance" if project.settings.satellite_irradiance else "satellite"]
+    among = np.arange(len(project.units)) if units is None else units
+    if (
+        history.ledger.setup.temperature != "module"
+        and "temperature" not in project.settings.uncertainty.model_fields_set
+    ):
+        found = history.ledger.instruments.racking
+        stated["temperature"] = max(_MODELLED_TEMPERATURE[project.racking[unit] or found] for unit in among.tolist())
+    rear_gain = max(project.modules[project.units[unit].module].rear_gain for unit in among.tolist())
+    if rear_gain and not history.ledger.setup.rear_measured:
+        stated["rear"] = _MODELLED_REAR * rear_gain
     if project.settings.irradiance_quantity != "ghi":
-        among = np.arange(len(project.units)) if units is None else units
         carried = np.isin(among, history.ledger.instruments.transposed)
         stated["transposition"] *= float(np.average(carried, weights=project.capacity[among]))
         if not carried.any():

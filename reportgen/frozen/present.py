@@ -32,7 +32,6 @@ class Start:
     power : [unit], when new and settled, in percent of nameplate.
     source : of that power: "nameplate" or "factory".
     uncertainty : of that power.
-    measured : that of the level as measured, beyond the budget's.
     drift : of the sensor, for each year.
     steps : of the dirt's correction and of any change of sensor.
     """
@@ -41,7 +40,6 @@ class Start:
     power: Sequence[float]
     source: str
     uncertainty: float
-    measured: float
     drift: float
     steps: float
 
@@ -177,8 +175,8 @@ class Powers:
     def of(self, members: Mask, field_only: float = 0.0) -> Power | None:
         """A group's course; None if none of its [unit] `members` has a figure.
 
-        `field_only` is the share of its loss against its peers that a laboratory would not see, from 0 to 1. Half of
-        that part is also added to the error.
+        `field_only` is the share of its loss against its peers that a laboratory would not see, up to 1. It is
+        negative if a laboratory would see more. Half of that part is also added to the error.
         """
         if not (members & self.known).any():
             return None
@@ -214,7 +212,9 @@ class Powers:
             monthly=peers * at_stc(own.level),
             points=scaled @ peers_points * at_stc(100 * ratio - own.season),
             shared=float(shares @ [each.uncertainty for each in used]),
-            fit_error=float(np.hypot(own.error_of(0, 1), field_only / 2 * max(100 - own.now, 0))) * peers_now / 100,
+            fit_error=float(np.hypot(own.error_of(0, 1), abs(field_only) / 2 * max(100 - own.now, 0)))
+            * peers_now
+            / 100,
             rate=peers_rate * share + seen * own.rate * peers_now / 100,
             rate_error=float(
                 np.linalg.norm([fits[main].rate_error, own.rate_error, self.terms.starts[parts[main]].drift])
@@ -276,7 +276,7 @@ class Powers:
         # Modules that are seen to age fast may have done so before the record too.
         excess = max(-(fit.now - fit.start + 2 * fit.error_of(-1, 1)) / years - terms.ageing, 0)
         of_start = float(np.hypot(start.uncertainty, max(terms.ageing_uncertainty, excess) * years_before))
-        of_level = float(np.hypot(self.case.plant.uncertainty[units].max(), start.measured))
+        of_level = float(self.case.plant.uncertainty[units].max())
         off = 100 * float(np.log(np.median(read / assumed)))
         disagree = bool(abs(off) > _APART * np.hypot(of_level, of_start))
         # The budget allows for the sensor's drift and the dirt, which both paths share, with up to half of its variance.

@@ -17,9 +17,9 @@ from reportgen.ingest.formats.text import decode, encoding_of, is_guess, reading
 from reportgen.ingest.tables.failure_table import read_failures
 from reportgen.ingest.tables.lab_table import read_factory_flash, read_lab
 from reportgen.ingest.tables.log_table import read_log
-from reportgen.ingest.tables.module_files import cec_values, pan_values
+from reportgen.ingest.tables.module_files import cec_values, is_bifacial, pan_values
 from reportgen.ingest.tables.survey_evidence import survey_rows
-from reportgen.notices import about_files
+from reportgen.notices import about_files, about_project
 from reportgen.project.equipment import Equipment, Inverter, Item, Row, Station, Tracker, Unit, build_equipment
 from reportgen.project.log import build_log
 from reportgen.project.model import Project, resolve
@@ -38,14 +38,15 @@ _PATHS += r"|ca_file|record)\s*=\s*"
 _PATHS += r'(?:"[^"\n]*"|\[\s*"[^\]]*\])'
 _TABLES: dict[str, type[Item]] = {"units": Unit, "inverters": Inverter, "trackers": Tracker, "stations": Station}
 _ANGLES = ("latitude", "longitude", "tilt", "azimuth")
-_NUMBERS = ("modules_per_string", "strings", "ac_rating_kw", *_ANGLES)
+_WORDS = ("kind", "racking", "sensor")  # one of a few, in any case
+_NUMBERS = ("modules_per_string", "strings", "kwp", "ac_rating_kw", *_ANGLES)
 
 
 def load_project(path: Path) -> Project:
     keys, notices = _read_keys(path)
     if blanks := list(dict.fromkeys(_unknown(keys, ""))):
         raise InputError(f'{path}: fill in the values marked "{UNKNOWN}": {listing(blanks, 16)}.')
-    files = [path, *_fill_modules(keys, path)]
+    files = [path, *_fill_modules(keys, path, notices)]
     settings = validate(Settings, keys, str(path))
     tables: dict[str, list[Row]] = {}
     for name, model in _TABLES.items():
@@ -143,7 +144,7 @@ def is_project_file(path: Path) -> bool:
     return path.stem == "project" or not keys or bool(keys.keys() & {"site", "modules", "equipment"})
 
 
-def _fill_modules(keys: dict[str, Any], path: Path) -> list[Path]:
+def _fill_modules(keys: dict[str, Any], path: Path, notices: list[Notice]) -> list[Path]:
     """Add the values of each module's CEC entry or PAN file, under those given. Returns the files read."""
     files, modules = [], keys.get("modules", {})
     for name, module in modules.items() if isinstance(modules, dict) else ():
@@ -151,7 +152,10 @@ def _fill_modules(keys: dict[str, Any], path: Path) -> list[Path]:
             files.append(resolve(path, module["pan"]))
             modules[name] = pan_values(files[-1]) | module
         elif isinstance(module, dict) and isinstance(module.get("cec"), str):
-            modules[name] = cec_values(module["cec"], f"{path}: modules.{name}.cec") | module
+            where = f"{path}: modules.{name}.cec"
+            modules[name] = cec_values(module["cec"], where) | module
+            if "bifaciality" not in module and is_bifacial(module["cec"], where):
+                notices.append(about_project.bifaciality_missing(name))
     return files
 
 
@@ -182,8 +186,14 @@ def _unknown(value: Any, place: str) -> Iterator[str]:
 
 
 def _with_defaults(row: Mapping[str, Any], defaults: dict[str, Any]) -> dict[str, Any]:
-    """A string or a single module has its own counts."""
-    implied = {"module": ("modules_per_string", "strings"), "string": ("strings",)}.get(str(row.get("kind")), ())
+    """A string or a single module has its own counts, and a row's size overrules a default one of the other form."""
+    implied = {"module": {"modules_per_string", "strings", "kwp"}, "string": {"strings"}}.get(
+        str(row.get("kind")), set()
+    )
+    if "kwp" in row:
+        implied |= {"modules_per_string", "strings"}
+    elif "strings" in row:
+        implied |= {"kwp"}
     return {key: value for key, value in defaults.items() if key not in implied} | dict(row)
 
 
@@ -196,7 +206,7 @@ def _rows(sheet: Sheet, model: type[Item]) -> list[Row]:
             if key in _NUMBERS:
                 columns[key] = sheet.numbers(place, under_thousand=key in _ANGLES).tolist()
             else:
-                columns[key] = [text.lower() if key == "kind" else text for text in sheet.texts(place)]
+                columns[key] = [text.lower() if key in _WORDS else text for text in sheet.texts(place)]
         elif (near := get_close_matches(bare(name), keys, 1, 0.8)) and sheet.find(keys[near[0]]) is None:
             raise InputError(
                 f'{sheet.name}: unknown column "{name}". Did you mean "{keys[near[0]]}"? If not, rename it.'

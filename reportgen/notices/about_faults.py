@@ -18,6 +18,7 @@ _SIGN = {
     "disagrees": "{who} read {size:.0f}% {way} than its peers {when}.",
     "loose": "{who} hardly warmed in the sun {when}, as if it had come loose.",
     "offset": "{who} read {size:.0f} K {way} than the other thermometers {when}.",
+    "off_course": "{who} did not face the sun as the modules did {when}. The tracker that carries it is stuck or offset.",
     "no_readings": "{who} gave no usable readings {when}.",
     "stepped": "{who} was {hours} {pace} {when}.",
 }

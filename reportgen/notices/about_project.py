@@ -46,16 +46,40 @@ def poa_modelled() -> Notice:
 def rear_irradiance_missing() -> Notice:
     return Notice(
         "rear_irradiance_missing",
-        "The modules are bifacial, but no rear irradiance is mapped, so their rear gain counts as performance "
-        "and can hide a loss. Map poa_rear in [data.columns].",
+        "The modules are bifacial, but no rear irradiance is mapped, so the light on their rear side is modelled, "
+        "which widens the uncertainty. Map poa_rear in [data.columns], or give the albedo, pitch and height.",
+    )
+
+
+def bifaciality_missing(module_type: str) -> Notice:
+    return Notice(
+        "bifaciality_missing",
+        f"The CEC list marks the module type {module_type} as bifacial, but gives no factor. Without it, the rear side's "
+        f"gain can hide a loss. Add bifaciality from the datasheet to [modules.{module_type}].",
+    )
+
+
+def racking_differs(racking: str) -> Notice:
+    return Notice(
+        "racking_differs",
+        "The voltage falls further in bright sun than it would on an open rack, so the modules' temperature is modelled "
+        f'as on a roof. Confirm this with racking = "{racking}" in [site], or fit a module thermometer.',
+    )
+
+
+def export_limit_found(kw: float) -> Notice:
+    return Notice(
+        "export_limit",
+        f"The plant's output stops at about {kw:,.0f} kW, which looks like an export limit. The energy lost to it counts "
+        "as curtailment. If the limit is agreed, give export_limit_kw in [site], and it is no longer listed as an action.",
     )
 
 
 def filter_not_applied_trackers() -> Notice:
     return Notice(
         "filter_not_applied",
-        "The trackers were not checked, so a stuck one would pass for a loss in the modules. Map tracker_angle "
-        "and tracker_setpoint in [data.columns].",
+        "No tracker angles are logged, so a tracker is found only if it is stuck or far off its angle. Map "
+        "tracker_angle and tracker_setpoint in [data.columns].",
     )
 
 

@@ -22,17 +22,13 @@ def days_not_logged(days: Sequence[date]) -> Notice:
     )
 
 
-def few_valid_days(valid_days: int, *, suggest_ramp: bool) -> Notice:
-    if valid_days:
-        sentences = [f"Only {count(valid_days, 'day')} passed the filters, so the figures are provisional."]
-    else:
-        sentences = ["No day passed the filters."]
-    if suggest_ramp:
-        sentences.append(
-            'clear_sky = "flat" keeps only the top of a clear day. "ramp", in [filters], also keeps its morning and '
-            "evening; use one setting for the whole record."
-        )
-    return Notice("few_valid_days", " ".join(sentences))
+def few_valid_days(valid_days: int) -> Notice:
+    if not valid_days:
+        return Notice("few_valid_days", "No day had enough free readings in good light to give the modules' level.")
+    return Notice(
+        "few_valid_days",
+        f"Only {count(valid_days, 'day')} had enough free readings in good light, so the modules' level is provisional.",
+    )
 
 
 def short_record(months_needed: int) -> Notice:

@@ -7,15 +7,23 @@ from reportgen.performance.channel_map import ChannelMap
 from reportgen.performance.corrections import Corrections
 from reportgen.performance.daylight import Daylight
 from reportgen.performance.filters.electrical import output_of
-from reportgen.performance.filters.reasons import failing, first_of
+from reportgen.performance.filters.reasons import KEPT, failing, first_of
 from reportgen.performance.filters.sky import judge_sky
 from reportgen.performance.filters.trackers import judge_trackers
-from reportgen.performance.ledger.all_daylight import LightSums, kind_of_light, light_days, meter_days, state_days
+from reportgen.performance.ledger.all_daylight import (
+    LightSums,
+    angle_days,
+    kind_of_light,
+    light_days,
+    meter_days,
+    state_days,
+)
 from reportgen.performance.ledger.clear_sky_sums import ClearSkySums
-from reportgen.performance.ledger.instrument_days import instrument_days
+from reportgen.performance.ledger.good_light import good_light_days
+from reportgen.performance.ledger.instrument_days import extra_heating, instrument_days
 from reportgen.performance.ledger.sensor_diagnostics import channel_days, weather_days
 from reportgen.performance.ledger.sweeps import sweep_days
-from reportgen.performance.ledger.tables import FROST, LightDays, State, Tables, Trace
+from reportgen.performance.ledger.tables import FROST, SUN_ANGLES, AngleDays, Light, LightDays, State, Tables, Trace
 from reportgen.performance.model.conditions import Conditions, Groups, conditions_of
 from reportgen.performance.model.expected import Expected, Factors
 from reportgen.performance.model.exposures import Exposures
@@ -38,7 +46,7 @@ class Chain:
         self._filters = channel_map.project.settings.filters
         self._soiling_measured = channel_map.setup.soiling_measured
         self._exposures = Exposures(channel_map, dict(corrections.sensor_planes))
-        self._groups = Groups(channel_map, self._exposures)
+        self._groups = Groups(channel_map, self._exposures, corrections.racking)
         self._nameplate = Expected(channel_map, self._groups)
         self._peers = Peers(self._exposures.peer_planes, self._project.monitored)
         self._judge = StateJudge(channel_map)
@@ -71,17 +79,22 @@ class Chain:
         weather = weather_days(daylight, sky, conditions, channel_map)
         peer_output = self._peers.output(output.power, self._nameplate.power)
         model = self._model(daylight, conditions, factors, peer_output, derate, weather.coldest <= FROST)
-        aimed = ~np.isin(trackers.reasons, (Filter.TRACKER_POSITION, Filter.TRACKER_SETPOINT))
+        aimed = trackers.aimed[daylight.rows]
         states = self._judge.judge(daylight, output, model, aimed, usual)
 
         excluded = self._project.excluded(window.days)
         reasons = first_of(
-            first_of(failing(excluded, Filter.EXCLUDED, filters), trackers.reasons)[daylight.day],
+            failing(excluded, Filter.EXCLUDED, filters)[daylight.day],
             conditions.reasons.take(groups.of_unit, axis=1),
             output.reasons,
             failing(states.held, Filter.INVERTER, filters),
             failing(output.power < model.power * np.float32(filters.min_output / 100), Filter.NO_OUTPUT, filters),
         )
+        exposure = groups.exposure[groups.of_unit]
+        good = (reasons == KEPT) & aimed & daylight.good_light.take(exposure, axis=1)
+        steady = daylight.steady.take(exposure, axis=1)
+        good_light, counted = good_light_days(daylight, good, steady, output, self._nameplate, factors, groups.of_unit)
+        reasons = first_of(reasons, trackers.reasons[daylight.day], daylight.sky_reasons.take(exposure, axis=1))
         checked = trackers.checked | sky.checked | output.checked
         clear = ClearSkySums(daylight, reasons, output, self._nameplate, self._peers.sets)
         sensed = nan_median(sky.readings[daylight.rows])
@@ -90,19 +103,21 @@ class Chain:
         by_state = state_days(
             daylight, self._judge, states, model.power, conditions.poa, groups.of_unit, self._nameplate.power
         )
+        heating = extra_heating(daylight, channel_map, groups, output, factors, states.own)
         steps = np.full(len(light), window.step, np.uint16)
         tables = Tables(
             units=clear.unit_days(factors, groups.of_unit, derate, by_state.energy_nameplate[..., State.FREE], checked),
+            good_light=good_light,
             states=by_state,
-            light=self._light_days(sums, states, model, (aimed & ~excluded)[daylight.day]),
+            light=self._light_days(sums, states, model, aimed & ~excluded[daylight.day]),
+            angles=self._angle_days(daylight, peer_output, states, model),
+            export=states.export,
             meters=meter_days(daylight, states, channel_map),
             sensors=sky.sensors,
             weather=weather,
             channels=channel_days(daylight),
-            instruments=instrument_days(daylight, sky, sums, output.power, channel_map, exposures),
-            sweeps=sweep_days(
-                daylight, channel_map, conditions, groups.of_unit, clear.kept, (output.power, model.power)
-            ),
+            instruments=instrument_days(daylight, sky, sums, output.power, channel_map, exposures, heating),
+            sweeps=sweep_days(daylight, channel_map, conditions, groups.of_unit, counted, (output.power, model.power)),
             trace=Trace(
                 daylight.times,
                 window.days[daylight.day],
@@ -139,6 +154,15 @@ class Chain:
         sun, rows = daylight.sun.facing(self._exposures.planes[-1]), daylight.rows
         poa = np.where(np.isnan(daylight.poa[:, -1]), np.fmax(1000 * peer_output[:, 0], sensed), daylight.poa[:, -1])
         return kind_of_light(poa, sun.clear_sky_poa[rows], sun.solar_time[rows])
+
+    def _angle_days(self, daylight: Daylight, peer_output: Floats, states: States, model: Model) -> AngleDays:
+        """The arrays' own output also tells when the sun shines, since the sensor's rows may be the stuck ones."""
+        if self._project.site.mount == "fixed":
+            return AngleDays(*np.zeros((2, len(daylight.window.days), 0, len(SUN_ANGLES)), np.float16))
+        sun, rows = daylight.sun, daylight.rows
+        poa = np.fmax(daylight.poa[:, -1], 1000 * peer_output[:, 0])
+        sunny = kind_of_light(poa, sun.clear_sky_poa[rows], sun.solar_time[rows]) != Light.OVERCAST
+        return angle_days(daylight, sunny, states, model.power, self._nameplate.power)
 
     def _light_days(self, sums: LightSums, states: States, model: Model, counted: Mask) -> LightDays:
         # When the strong inverters clip, the weak ones are left. Taking out their standing keeps the yardstick level.

@@ -10,11 +10,13 @@ import numpy as np
 from reportgen.errors import InputError, listing
 from reportgen.ingest.series.columns import Channel
 from reportgen.performance.ledger.tables import Setup
+from reportgen.project.equipment import Unit
 from reportgen.project.filters import Filter
 from reportgen.project.model import Project
 from reportgen.project.quantities import QUANTITIES
 from reportgen.stats.arrays import Floats, Ints
 
+_USUAL_STRING = 20  # modules
 _LEAST_PEERS = 2  # units: without irradiance, they can still be compared with each other
 _HEADROOM = 2.5  # times the rating: above any real reading, even where the equipment table is somewhat out
 _REVERSE_FLOW = 0.1  # of the rating: the most that night-time draw or a sensor's offset reads below zero
@@ -48,7 +50,7 @@ class ChannelMap:
         modules = project.settings.modules
         # [unit], in A. It only scales plausibility checks, and enters no ratio.
         self.nominal_current = np.array(
-            [(modules[unit.module].rated_current or FALLBACK_STRING_CURRENT) * unit.strings for unit in units]
+            [(modules[unit.module].rated_current or FALLBACK_STRING_CURRENT) * likely_strings(unit) for unit in units]
         )
         self.irradiance_sensors = self.sensors(project.settings.irradiance_quantity)
         # The module thermometers: the stations', and then the units' own.
@@ -119,7 +121,7 @@ class ChannelMap:
             high[channels] = _HEADROOM * rating
         volts = np.array(
             [
-                (m.rated_voltage or _FALLBACK_MODULE_VOLTAGE) * u.modules_per_string
+                (m.rated_voltage or _FALLBACK_MODULE_VOLTAGE) * (u.in_series or np.inf)
                 for m, u in zip(modules, project.units, strict=True)
             ]
         )
@@ -200,6 +202,11 @@ class ChannelMap:
     def _single(self, quantity: str, owner: str, ids: Sequence[str]) -> Ints:
         """[id]: the first channel of a quantity for each id, or −1."""
         return np.array([self._found.get((quantity, owner, name), [-1])[0] for name in ids], np.intp)
+
+
+def likely_strings(unit: Unit) -> float:
+    """Its strings, or for a unit given by its size alone, as many as is usual. It only scales plausibility checks."""
+    return unit.in_parallel or max(unit.modules / _USUAL_STRING, 1)
 
 
 def padded(groups: Sequence[Sequence[int]]) -> Ints:

@@ -6,6 +6,7 @@ from datetime import date
 import numpy as np
 
 from reportgen.ingest.series.windows import Window
+from reportgen.project.equipment import Racking
 from reportgen.project.period import Period
 from reportgen.project.planes import Plane
 from reportgen.stats.arrays import Days, Floats, Ints, Mask
@@ -37,11 +38,15 @@ class ClockShift:
 
 @dataclass(frozen=True)
 class Corrections:
-    """`sensor_planes` holds the channel and the plane of each sensor that does not lie where the project file says."""
+    """`sensor_planes` holds the channel and the plane of each sensor that does not lie where the project file says.
+
+    `racking` is what the voltage shows, for the units that the project file gives none.
+    """
 
     stand_ins: tuple[StandIn, ...] = ()
     clock_shifts: tuple[ClockShift, ...] = ()
     sensor_planes: tuple[tuple[int, Plane], ...] = ()
+    racking: Racking | None = None
 
     def during(self, days: Days) -> "Corrections":
         """Only what bears on some consecutive days, so that a cached month outlives what is found later."""
@@ -55,6 +60,7 @@ class Corrections:
             tuple(replace(each, days=cut(each.days)) for each in self.stand_ins if cut(each.days).days > 0),
             tuple(replace(each, days=cut(each.days)) for each in self.clock_shifts if cut(each.days).days > 0),
             self.sensor_planes,
+            self.racking,
         )
 
     def failed(self, channels: Ints, days: Days) -> tuple[Mask, Floats, Floats]:

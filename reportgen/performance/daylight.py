@@ -17,7 +17,8 @@ _NOON_HOURS = 0.5  # either side of solar noon: the span in which field health i
 class Daylight:
     """A window's rows with the sun up or a bright reading. `rows` picks them from the window's.
 
-    `values` is [time, channel]. `poa`, in W/m², and `sky_reasons` are [time, exposure], with the site's last.
+    `values` is [time, channel]. `poa`, in W/m², `sky_reasons`, `good_light` and `steady` are [time, exposure], with
+    the site's last. `albedo` has all of the window's rows.
     """
 
     def __init__(self, window: Window, sun: Sun, sky: Sky, filters: Filters) -> None:
@@ -30,6 +31,7 @@ class Daylight:
         self.day = window.day[rows]
         self.poa = sky.poa[rows]
         self.sky_reasons = sky.reasons[rows]
+        self.good_light, self.steady, self.albedo = sky.good_light[rows], sky.steady[rows], sky.albedo
         self.near_noon: Mask = sun.hours_from_noon[rows] <= _NOON_HOURS
         self.daily = Daily(self.day, len(window.days))
         self.whole_days = Daily(window.day, len(window.days))

@@ -4,12 +4,14 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, Self, TypeVar
 
-from pydantic import Field, model_validator
+from pydantic import Field, PrivateAttr, model_validator
 
-from reportgen.errors import InputError, suggest
+from reportgen.errors import InputError, listing, suggest
+from reportgen.project.modules import Module
 from reportgen.project.section import Name, Section, validate
 
 Row = tuple[str, Mapping[str, Any]]  # where it stands, for messages, and its keys
+Racking = Literal["open", "close_roof", "insulated"]
 
 
 class Item(Section):
@@ -29,12 +31,17 @@ class Oriented(Item):
 
 
 class Unit(Oriented):
-    """Anything whose output is measured: a combiner, a string, or one module under an IV monitor."""
+    """Anything whose output is measured: a combiner, a string, an inverter, or one module under an IV monitor.
+
+    Its size is given by its counts, or by `kwp`. `modules` is then the nearest whole number of its module type.
+    """
 
     module: Name
-    kind: Literal["combiner", "string", "module"] = "combiner"
-    modules_per_string: int = Field(gt=0, le=200)
-    strings: int = Field(gt=0)
+    kind: Literal["combiner", "string", "module", "inverter"] = "combiner"
+    modules_per_string: int | None = Field(None, gt=0, le=200)
+    strings: int | None = Field(None, gt=0)
+    kwp: float | None = Field(None, gt=0, le=1e7)
+    racking: Racking | None = None
     inverter: Name | None = None
     circuit: Name | None = None
     block: Name | None = None
@@ -44,18 +51,26 @@ class Unit(Oriented):
     serial: Name | None = None
     latitude: float | None = Field(None, ge=-90, le=90)
     longitude: float | None = Field(None, ge=-180, le=180)
+    _modules_in_kwp: int = PrivateAttr(0)
 
     @model_validator(mode="before")
     @classmethod
     def _implied_counts(cls, data: Any) -> Any:
         if isinstance(data, Mapping) and data.get("kind") == "module":
             return {"modules_per_string": 1, "strings": 1, **data}
-        if isinstance(data, Mapping) and data.get("kind") == "string":
+        if isinstance(data, Mapping) and data.get("kind") == "string" and "kwp" not in data:
             return {"strings": 1, **data}
         return data
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
+        if self.kwp and self.strings and self.modules_per_string:
+            raise ValueError("give kwp, or modules_per_string and strings, but not all three")
+        if not (self.kwp or (self.strings and self.modules_per_string)):
+            lacking = listing([key for key in ("modules_per_string", "strings") if not getattr(self, key)])
+            raise ValueError(
+                f"{lacking} is missing. Give both modules_per_string and strings, or the unit's size as kwp"
+            )
         if self.kind == "module" and self.modules != 1:
             raise ValueError('a unit of kind "module" is one module. Set modules_per_string and strings to 1')
         if (self.latitude is None) != (self.longitude is None):
@@ -64,7 +79,19 @@ class Unit(Oriented):
 
     @property
     def modules(self) -> int:
-        return self.modules_per_string * self.strings
+        return (
+            self.modules_per_string * self.strings if self.modules_per_string and self.strings else self._modules_in_kwp
+        )
+
+    @property
+    def in_parallel(self) -> float | None:
+        """Its strings, as given or as they follow from its size; None if neither tells."""
+        return self.strings or (self.modules / self.modules_per_string if self.modules_per_string else None)
+
+    @property
+    def in_series(self) -> float | None:
+        """The modules in each of its strings, likewise."""
+        return self.modules_per_string or (self.modules / self.strings if self.strings else None)
 
 
 class Inverter(Item):
@@ -77,6 +104,7 @@ class Tracker(Item):
 
 class Station(Oriented):
     tracker: Name | None = None
+    sensor: Literal["pyranometer", "reference_cell"] | None = None
 
 
 @dataclass(frozen=True)
@@ -90,7 +118,7 @@ class Equipment:
 T = TypeVar("T", bound=Item)
 
 
-def build_equipment(tables: Mapping[str, Sequence[Row]], modules: Collection[str]) -> Equipment:
+def build_equipment(tables: Mapping[str, Sequence[Row]], modules: Mapping[str, Module]) -> Equipment:
     """Validate each row and each reference. Inverters and stations that only units name are added."""
     units = _items(Unit, tables["units"])
     inverters = _items(Inverter, tables["inverters"])
@@ -98,6 +126,8 @@ def build_equipment(tables: Mapping[str, Sequence[Row]], modules: Collection[str
     stations = _items(Station, tables["stations"])
 
     _refer(units, "module", modules, "[modules]")
+    for where, unit in units:
+        _count_modules(unit, modules[unit.module], where)
     if inverters:
         _refer(units, "inverter", {item.id for _, item in inverters}, "equipment.inverters")
     if stations:
@@ -117,6 +147,15 @@ def build_equipment(tables: Mapping[str, Sequence[Row]], modules: Collection[str
         tuple(item for _, item in trackers),
         tuple(item for _, item in stations) or _implied(Station, [unit.station for unit in listed]),
     )
+
+
+def _count_modules(unit: Unit, module: Module, where: str) -> None:
+    if unit.kwp:
+        unit._modules_in_kwp = round(1000 * unit.kwp / module.pmp)
+        if not unit.modules:
+            raise InputError(
+                f"{where}: kwp = {unit.kwp:g} is less than one module of {module.pmp:g} W. Write it in kW."
+            )
 
 
 def _items(model: type[T], rows: Sequence[Row]) -> list[tuple[str, T]]:

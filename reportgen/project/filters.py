@@ -66,5 +66,10 @@ class Filters(Section):
             raise ValueError("min_inverter_load must be below max_inverter_load")
         return self
 
+    @property
+    def good_light(self) -> float:
+        """The least irradiance for the modules' own level, in W/m². Under 400, their efficiency falls off with the light."""
+        return self.min_irradiance if "min_irradiance" in self.model_fields_set else 400.0
+
     def uses(self, step: Filter) -> bool:
         return step.key not in self.off

@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from reportgen.errors import Notice
-from reportgen.project.equipment import Equipment, Unit
+from reportgen.project.equipment import Equipment, Racking, Unit
 from reportgen.project.log import Kind, LogEntry
 from reportgen.project.modules import Module
 from reportgen.project.records import FactoryFlash, FailureRow, LabResult
@@ -53,7 +53,26 @@ class Project:
     @cached_property
     def capacity(self) -> Floats:
         """Each unit's nameplate power, in W."""
-        return np.array([self.settings.modules[unit.module].pmp * unit.modules for unit in self.units])
+        modules = self.settings.modules
+        return np.array(
+            [1000 * unit.kwp if unit.kwp else modules[unit.module].pmp * unit.modules for unit in self.units]
+        )
+
+    @cached_property
+    def has_reference_cells(self) -> bool:
+        """Whether the stations that name their irradiance sensor all have silicon cells, which reflect as modules do."""
+        return {station.sensor for station in self.equipment.stations} - {None} == {"reference_cell"}
+
+    @cached_property
+    def racking(self) -> tuple[Racking | None, ...]:
+        """[unit]: as the project file gives it. Trackers stand in the open."""
+        of_site = self.site.racking or ("open" if self.site.mount == "tracker" else None)
+        return tuple(unit.racking or of_site for unit in self.units)
+
+    @property
+    def models_reflection(self) -> bool:
+        """Whether the light that the glass reflects is taken off the irradiance. A reference cell has done so itself."""
+        return self.settings.model.reflects and not self.has_reference_cells
 
     @cached_property
     def monitored(self) -> Mask:
@@ -130,8 +149,9 @@ class Project:
     def assumed_losses(self, *, single_module: bool, soiling_measured: bool) -> dict[str, float]:
         """The losses, in percent, that apply to a unit."""
         skipped = {"wiring": single_module, "mismatch": single_module, "soiling": soiling_measured}
-        # The model has taken off the reflection, which is most of the default optical loss.
-        skipped["optical"] = self.settings.model.reflects and "optical" not in self.settings.losses.model_fields_set
+        # The model or a reference cell has taken off the reflection, which is most of the default optical loss.
+        is_taken_off = self.settings.model.reflects or self.has_reference_cells
+        skipped["optical"] = is_taken_off and "optical" not in self.settings.losses.model_fields_set
         return {name: loss for name, loss in self.settings.losses if not skipped.get(name)}
 
     def expected_derate(self, days: Days, *, soiling_measured: bool) -> Floats:

@@ -1,6 +1,6 @@
 """A module type's datasheet values."""
 
-from typing import Self
+from typing import Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
@@ -33,6 +33,7 @@ class Module(Section):
     cec: str | None = None  # where the values that the project file leaves out came from
     pan: str | None = None
     bifaciality: float = Field(0.0, ge=0, le=100)
+    technology: Literal["monosi", "multisi", "cdte", "cigs", "asi"] | None = None  # for the spectral correction
     warranty: Warranty | None = None
 
     @field_validator("gamma_pmp", "beta_vmp", "alpha_imp", "beta_voc", "alpha_isc")

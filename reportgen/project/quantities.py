@@ -64,6 +64,8 @@ QUANTITIES = {
     "temp_air": Quantity("Air temperature", ("station",), _TEMPERATURE, -60, 60),
     "wind_speed": Quantity("Wind speed", ("station",), _SPEED, -0.5, 75),
     "soiling_ratio": Quantity("Soiling ratio", ("station",), _SOILING, 0.3, 1.1),
+    "albedo": Quantity("Albedo", ("station",), {"ratio": (1, 0), "%": (0.01, 0)}, 0, 1),
+    "relative_humidity": Quantity("Relative humidity", ("station",), {"%": (1, 0), "ratio": (100, 0)}, 0, 105),
     "precipitation": Quantity("Precipitation", ("station",), _DEPTH, 0, 600),  # in each row's own interval
     "dc_current": Quantity("DC current", ("unit",), _CURRENT, -100, 30_000),
     "dc_voltage": Quantity("DC voltage", ("unit", "inverter"), _VOLTAGE, -50, 2200),

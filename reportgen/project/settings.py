@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
 from reportgen.errors import listing, suggest
+from reportgen.project.equipment import Racking
 from reportgen.project.filters import Filters
 from reportgen.project.mail import Email
 from reportgen.project.modules import Module
@@ -17,6 +18,7 @@ from reportgen.project.section import Day, Name, PasswordSection, Section, Varia
 from reportgen.project.survey import Survey
 
 OneOrMore = Annotated[tuple[str, ...], BeforeValidator(as_list)]
+Albedo = Annotated[float, Field(ge=0, le=1)]
 
 SIGNING_PASSWORD = "REPORTGEN_SIGN_PASSWORD"  # the environment variable, unless [signing] names another
 
@@ -33,6 +35,10 @@ class Site(Section):
     max_angle: float = Field(60.0, gt=0, le=90)
     gcr: float = Field(0.35, gt=0, le=1)
     backtrack: bool = True
+    pitch: float | None = Field(None, gt=0, le=100)  # of the rows, in metres
+    height: float = Field(1.5, gt=0, le=20)  # of the middle of a row over the ground, in metres
+    racking: Racking | None = None
+    export_limit_kw: float | None = Field(None, gt=0)
     tariff: float | None = Field(None, gt=0)  # for a kWh
     currency: Name = Field("", max_length=12)
     simulated: bool = False
@@ -223,7 +229,17 @@ class Alarm(Section):
 class Model(Section):
     power: Literal["nameplate", "single_diode"] = "nameplate"
     incidence: bool = True  # for the single-diode model; false where the sensor is a reference cell
-    albedo: float = Field(0.2, ge=0, le=1)
+    albedo: Albedo | tuple[Albedo, ...] = 0.2  # one figure, or those for January to December
+
+    @field_validator("albedo", mode="before")
+    @classmethod
+    def _one_or_twelve(cls, albedo: Any) -> Any:
+        figures = albedo if isinstance(albedo, list | tuple) else [albedo] * 12
+        if len(figures) != 12:
+            raise ValueError(f"has {len(figures)} figures. Give one, or twelve for January to December")
+        if not all(isinstance(each, int | float) and 0 <= each <= 1 for each in figures):
+            raise ValueError("must be from 0 to 1. Write 0.2 for ground that reflects 20% of the light")
+        return albedo
 
     @property
     def reflects(self) -> bool:

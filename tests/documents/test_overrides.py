@@ -198,4 +198,5 @@ def test_the_released_templates_render_together_and_read_every_field(
     ]
     fields = {node.attr for tree in trees for node in tree.find_all(jinja2.nodes.Getattr)}
     todays = " ".join(file.read_text(encoding="utf-8") for file in shipped("templates").rglob("*.html"))
+    read |= set(troubled["health"].context["rules"])
     assert {field for field in fields - read if f".{field}" not in todays} == set()

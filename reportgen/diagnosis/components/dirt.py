@@ -120,14 +120,16 @@ def dirt_of(
         return Dirt(change, rate, tuple(cleanings), None)
     members = blocks.of_unit[:, None] == np.arange(len(blocks.names))
     weights = members * capacity[:, None]
-    levels = weighted_mean(level, filled, weights)
+    # The median again, so that a fault or a repair of one unit is no cleaning of its block.
+    levels = np.column_stack([nan_median(filled[:, own]) for own in members.T])
+    levels[np.isnan(weighted_mean(level, filled, weights))] = np.nan
     rest = 100 * (levels - 1) - change @ (weights / weights.sum(axis=0))
     apart = rest - (plant - points)[:, None]
     rises = np.array([sharpest_rise(column[~np.isnan(column)]) for column in apart.T])
     for place in np.argsort(-rises, kind="stable")[:_MOST_OWN_FITS].tolist():
         expected = np.append(cleaners.washed(members[:, place]), cleaners.rains)
-        if rises[place] >= limits.LEAST_CLEANING and (found := _sawtooth(rest[:, place], expected, steps)):
-            change[:, members[:, place]] += _on_each_day(found, rest[:, place])[:, None]
+        if rises[place] >= limits.LEAST_CLEANING and (found := _sawtooth(apart[:, place], expected, steps)):
+            change[:, members[:, place]] += _on_each_day(found, apart[:, place])[:, None]
             cleanings += _cleanings(found, cleaners, blocks.names[place])
     return Dirt(change, rate, tuple(sorted(cleanings, key=lambda cleaning: cleaning.date)), blocks)
 

@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from reportgen.diagnosis import limits
+from reportgen.performance.ledger.history import ENOUGH_STEADY_DAYS
 from reportgen.stats.arrays import MAD_TO_SD, Floats, Ints, Mask, nan_mean, nan_median, ratio
 from reportgen.stats.trend.monthly import LEAST_VALID_DAYS
 
@@ -64,7 +65,7 @@ def peer_deviation(
     months = _months(month_of_day)
     power, current, voltage = (_deviation(level, groups, months) for level in (power, current, voltage))
     clear_days = np.add.reduceat(~np.isnan(power), [month.start for month in months], dtype=np.int16)
-    cloudy = clear_days < limits.ENOUGH_CLEAR_DAYS
+    cloudy = clear_days < ENOUGH_STEADY_DAYS
     if cloudy.any():
         power = np.where(cloudy[month_of_day] & np.isnan(power), _deviation(any_light, groups, months), power)
     return PeerDeviation(power, current, voltage)
@@ -137,6 +138,13 @@ def _deviation(level: Floats, groups: Sequence[Ints], months: Sequence[slice]) -
     return deviation
 
 
+def _of_the_sound(standing: Floats) -> Floats:
+    """Of many [unit] standings, those near the best quarter's. Otherwise the median would sink as faults add up."""
+    if len(standing) < limits.MANY_PEERS:
+        return standing
+    return standing[standing >= np.quantile(standing, 0.75) * (1 - limits.ALWAYS_LISTED / 100)]
+
+
 def _month_deviation(level: Floats, earlier: Floats) -> tuple[Floats, Floats]:
     """For a month of [day, unit] levels: the deviations, and each unit's standing, which the next month starts from.
 
@@ -148,5 +156,5 @@ def _month_deviation(level: Floats, earlier: Floats) -> tuple[Floats, Floats]:
     level = np.where((~np.isnan(level)).sum(axis=1, keepdims=True) > 1, level, np.nan)
     own = nan_median(ratio(level, nan_median(level / earlier)[:, None]).T)
     standing = np.where(own > 0, own, earlier)
-    standing /= np.median(standing)
+    standing /= np.median(_of_the_sound(standing))
     return 100 * (ratio(level, nan_median(level / standing)[:, None]) - 1), standing

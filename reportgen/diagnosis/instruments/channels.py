@@ -7,7 +7,7 @@ import numpy as np
 from reportgen.errors import Notice
 from reportgen.ingest.series.columns import Channel
 from reportgen.notices import about_instruments
-from reportgen.performance.channel_map import FALLBACK_STRING_CURRENT
+from reportgen.performance.channel_map import FALLBACK_STRING_CURRENT, likely_strings
 from reportgen.performance.ledger.history import History
 from reportgen.project.filters import Filter
 from reportgen.project.period import Period
@@ -122,7 +122,7 @@ def _ratings(history: History) -> Floats:
     for unit, watts in zip(project.units, project.capacity.tolist(), strict=True):
         full["dc_current", unit.id] = (
             project.modules[unit.module].rated_current or FALLBACK_STRING_CURRENT
-        ) * unit.strings
+        ) * likely_strings(unit)
         full["dc_power", unit.id] = watts
         for owner in {unit.id, unit.inverter or unit.id}:
             full["ac_power", owner] = full.get(("ac_power", owner), 0) + watts

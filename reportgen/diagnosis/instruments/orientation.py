@@ -179,12 +179,13 @@ class _Sky:
     def __init__(self, project: Project, ledger: Ledger, months: np.ndarray) -> None:
         from reportgen.performance.model.sun import Sun  # pvlib loads only where a plane is in doubt
 
-        trace, self._albedo = ledger.trace, project.settings.model.albedo
+        trace = ledger.trace
         month = trace.day.astype("M8[M]")
         telling = _telling(ledger)[(trace.day - ledger.days[0]).astype(np.intp), trace.light]
         rows = np.flatnonzero(np.isin(month, months) & telling & (trace.sensed > 0))
         rows = rows[:: len(rows) // _MOST_ROWS + 1]
         self._sun, self._sensed = Sun(project.site, trace.times[rows]), trace.sensed[rows]
+        self._albedo = self._sun.albedo(project.settings.model.albedo)
         self._sky = self._sun.sky_behind(self._sensed, self._albedo)
         self._cell = np.searchsorted(months, month[rows]) * len(Light) + trace.light[rows]
         self._shape = (len(months), len(Light))

@@ -5,16 +5,21 @@ from dataclasses import replace
 
 import numpy as np
 
+from reportgen.diagnosis import limits
 from reportgen.diagnosis.instruments.clock_steps import clock_steps
 from reportgen.diagnosis.instruments.irradiance import irradiance_faults
 from reportgen.diagnosis.instruments.orientation import sensor_planes, unit_planes
-from reportgen.diagnosis.instruments.thermometers import thermometer_faults
-from reportgen.performance.corrections import ClockShift, Corrections
+from reportgen.diagnosis.instruments.thermometers import racking_shown, thermometer_faults
+from reportgen.diagnosis.trackers import Trackers
+from reportgen.performance.channel_map import ChannelMap
+from reportgen.performance.corrections import ClockShift, Corrections, StandIn
 from reportgen.performance.ledger.build import LedgerBuilder
+from reportgen.performance.ledger.history import History
 from reportgen.performance.ledger.instruments import Instruments, OtherPlane, SensorFault
 from reportgen.performance.ledger.tables import InstrumentDays, Ledger
 from reportgen.performance.model.exposures import Exposures
 from reportgen.project.model import Project
+from reportgen.project.period import Period
 from reportgen.project.planes import Plane, alike, site_plane
 
 _FIT_SCATTER = 12.0  # degrees: the planes that are fitted to the units of one roof lie within this of each other
@@ -28,6 +33,8 @@ def corrected_ledger(builder: LedgerBuilder) -> Ledger:
     channel_map, project = builder.channel_map, builder.channel_map.project
     ledger, signs = builder.build(Corrections())
     faults, corrections = _planes_and_clocks(builder, ledger, signs)
+    racking = racking_shown(signs.extra_heating)
+    corrections = replace(corrections, racking=None if racking == "open" else racking)
     if corrections != Corrections():
         ledger, signs = builder.build(corrections, "placed")
     exposures = Exposures(channel_map, dict(corrections.sensor_planes))
@@ -35,6 +42,7 @@ def corrected_ledger(builder: LedgerBuilder) -> Ledger:
         *irradiance_faults(ledger, signs, channel_map, exposures.sensor_plane),
         *thermometer_faults(ledger, signs, channel_map),
     ]
+    failures += _on_stuck_rows(History(project, ledger), exposures, channel_map)
     if failures:
         ledger, _ = builder.build(replace(corrections, stand_ins=tuple(each for _, each in failures)), "corrected")
 
@@ -48,6 +56,7 @@ def corrected_ledger(builder: LedgerBuilder) -> Ledger:
         mismatched=_by_plane(project, {project.units[unit].id: plane for unit, plane in fitted.items()}),
         peer_plane=tuple(peer_plane.tolist()) if peer_plane.any() else (),
         transposed=tuple(np.flatnonzero(exposures.transposed[exposures.of_unit]).tolist()),
+        racking=racking,
     )
     return replace(ledger, instruments=instruments)
 
@@ -66,6 +75,36 @@ def _planes_and_clocks(
         found = _gathered(sensor_planes(project, ledger, signs, np.flatnonzero(declared.sensor_plane == 0)))
     planes = tuple((int(channel_map.irradiance_sensors[sensor]), plane) for sensor, plane in found.items())
     return [fault for fault, _ in steps], Corrections((), tuple(shift for _, shift in steps), planes)
+
+
+def _on_stuck_rows(
+    history: History, exposures: Exposures, channel_map: ChannelMap
+) -> list[tuple[SensorFault, StandIn]]:
+    """The spans in which the only irradiance sensor stood on rows that were stuck or offset. Several outvote each other."""
+    ledger = history.ledger
+    if (
+        history.project.site.mount == "fixed"
+        or len(ledger.setup.sensors) != 1
+        or history.project.settings.irradiance_quantity == "ghi"
+    ):
+        return []
+    served, found = np.flatnonzero(~exposures.transposed[exposures.of_unit]), []
+    if len(served) < limits.LEAST_GROUP:
+        return []
+    for each in Trackers(history, np.zeros(ledger.units.energy.shape, bool)).of_sensor(served):
+        days = Period(*ledger.days[each.rows][[0, -1]].tolist())
+        last = None if each.rows.stop == len(ledger.days) else days.last
+        fault = SensorFault(
+            "irradiance",
+            ledger.setup.sensors[0],
+            "off_course",
+            days.first,
+            last,
+            each.angle if each.stuck else None,
+            None,
+        )
+        found.append((fault, StandIn(int(channel_map.irradiance_sensors[0]), days, 1.0)))
+    return found
 
 
 def _gathered(fitted: dict[int, Plane]) -> dict[int, Plane]:

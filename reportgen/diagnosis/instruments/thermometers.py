@@ -14,6 +14,7 @@ from reportgen.performance.channel_map import ChannelMap
 from reportgen.performance.corrections import StandIn
 from reportgen.performance.ledger.instruments import Instrument, Replacement, SensorFault, Sign
 from reportgen.performance.ledger.tables import InstrumentDays, Ledger
+from reportgen.project.equipment import Racking
 from reportgen.stats.arrays import Floats, Mask, nan_median, nan_quantile, ratio
 from reportgen.stats.changes.limits import SPAN_DAYS
 from reportgen.stats.changes.spans import Span, failing_spans
@@ -28,6 +29,10 @@ _APART_FROM_AIR = 10.0  # K: under a clear night sky, modules cool to 6 K below 
 _LEAST_SILENCE = 14  # days: a shorter gap is the logger's
 _NIGHTS_AROUND = 30  # days either side, which show the season's temperature
 _EDGE = 7  # nights on either side of a jump
+# The heating beyond an open rack's, as a multiple of that. The Sandia model gives 0.9 on a close roof and 1.3 with an
+# insulated back, and each limit lies half way.
+_ON_A_ROOF, _INSULATED = 0.45, 1.1
+_HEATING_DAYS = 90
 _LEAST_VOTERS = 3  # thermometers, for a majority
 
 
@@ -57,6 +62,18 @@ def thermometer_faults(
     for place in suspects:
         for span in spans[place]:
             yield evidence.failure(place, span, sound)
+
+
+def racking_shown(extra_heating: Floats) -> Racking | None:
+    """The racking whose heating the voltage shows, from the ledger's [day] `extra_heating`; None with too few days.
+
+    The first days decide, before any ageing, so the answer does not change as the record grows.
+    """
+    first = extra_heating[~np.isnan(extra_heating)][:_HEATING_DAYS]
+    if len(first) < 2 * SPAN_DAYS:
+        return None
+    heating = float(np.median(first))
+    return "open" if heating < _ON_A_ROOF else "close_roof" if heating < _INSULATED else "insulated"
 
 
 class _Evidence:

@@ -1,6 +1,9 @@
 """Signs in the current and the voltage: where a loss lies, and whether it is a whole number of parts."""
 
+from dataclasses import replace
+
 import numpy as np
+from scipy.special import bdtrc
 
 from reportgen.diagnosis import limits
 from reportgen.diagnosis.all_weather import is_one_technology
@@ -12,6 +15,9 @@ from reportgen.stats.inference.estimate import Estimate, typical
 
 _PART_SPREAD = 0.015  # the standard deviation among a unit's strings, or among its modules, as a share of one
 _COUNTABLE = 1 / 8  # of a part: with a larger error, most arbitrary sizes would fit some whole number of parts
+_UP_TO_ISC, _WELL_UNDER = 3.5, 10.0  # percent: the rise in current of a silicon module that is held so far under Vmp
+_NEVER_DELIVERED = 15.0  # percent from their peers: five times a usual power tolerance
+_PEERS_WANDER = 0.15  # percent: a standard error of any fall that more days do not reduce, from dirt and the sun's path
 _DIODES = 3  # in a module
 _HELD_BACK = 3.0  # percent of Vmp: an inverter sheds power by raising the voltage by more than this
 
@@ -41,6 +47,19 @@ def voltage_is_raised(loss: Loss, seen: Observed) -> Sign:
     return Sign(rise > _HELD_BACK, rise)
 
 
+def held_off_its_peak(loss: Loss, seen: Observed) -> Sign:
+    """The voltage fell and the current rose. No fault of the modules raises their current, but a lower voltage does.
+
+    Well under the best voltage, the current nears the short-circuit current. The figure is its change, in percent.
+    """
+    if np.isnan(loss.size) or not loss.voltage.value < min(loss.size, -_WELL_UNDER / 2):
+        return CANNOT_TELL if np.isnan(loss.voltage.value) else Sign(False)
+    current = loss.current
+    if loss.onset == "undated":  # against their own first days, which cancels the sensors' gains
+        current = replace(loss, power=seen.change("power", loss.units, loss.against, loss.before, loss.after)).current
+    return shows(current, _UP_TO_ISC * min(loss.voltage.value / -_WELL_UNDER, 1), 1 / 2)
+
+
 def isc_is_sound(loss: Loss, seen: Observed) -> Sign:
     """IV sweeps put the loss in Voc and the fill factor. Dirt and shade take Isc.
 
@@ -62,8 +81,24 @@ def whole_strings(loss: Loss, seen: Observed) -> Sign:
         return CANNOT_TELL
     if not loss.may_be_current:
         return Sign(False)
-    strings = seen.units_of(loss)[0].strings - loss.parts_gone.strings
-    return _whole_parts(_current_or_power(loss), strings)
+    strings = seen.units_of(loss)[0].strings
+    size = _current_or_power(loss).widened(_PEERS_WANDER)
+    return _whole_parts(size, strings - loss.parts_gone.strings) if strings else CANNOT_TELL
+
+
+def strings_keep_opening(loss: Loss, seen: Observed) -> Sign:
+    """One unit fell at once by about whole strings, and so did most of the many others that have fallen in this way.
+
+    Falls of the modules would have any size, so together they show what one alone cannot. The figure counts its strings.
+    """
+    own = whole_strings(loss, seen)
+    if np.isnan(own.figure) or own.figure < 1 / 2 or abs(own.figure - round(own.figure)) > 1 / 3:
+        return CANNOT_TELL
+    counts = np.array([whole_strings(fall, seen).figure for fall in seen.open_falls if len(fall.units) == 1])
+    counts = counts[~np.isnan(counts)]
+    near = int((np.abs(counts - np.maximum(counts.round(), 1)) <= _COUNTABLE).sum())
+    by_chance = bdtrc(near - 1, len(counts), 2 * _COUNTABLE) if near else 1.0
+    return Sign(by_chance < limits.UNIT_FALSE_RATE / 2 and 2 * near > len(counts), own.figure)
 
 
 def whole_modules(loss: Loss, seen: Observed) -> Sign:
@@ -78,9 +113,10 @@ def thirds_of_a_module(loss: Loss, seen: Observed) -> Sign:
 
 def under_one_string(loss: Loss, seen: Observed) -> Sign:
     """The loss is clearly less than any of its units would lose with one string. The figure is in strings."""
-    string, size = 100 / max(unit.strings for unit in seen.units_of(loss)), _with_gain_error(loss.power, loss, seen)
-    if np.isnan(loss.size):
+    counts = [unit.in_parallel or 0 for unit in seen.units_of(loss)]
+    if np.isnan(loss.size) or not all(counts):
         return CANNOT_TELL
+    string, size = 100 / max(counts), _with_gain_error(loss.power, loss, seen)
     return Sign(-size.value + limits.SURE * size.widened(_PART_SPREAD * string).error < string, -size.value / string)
 
 
@@ -110,12 +146,19 @@ def miscounted_parts(loss: Loss, seen: Observed) -> tuple[int, str] | None:
     if len(counts) > 1 or loss.signature == "both":
         return None
     (strings, modules), in_strings = counts.pop(), loss.may_be_current
+    if not (strings and modules):
+        return None
     season = 0 if is_one_technology(seen.history.project) else limits.PLANT_SWING
     sizes = seen.at_first(loss), seen.distance(loss, slice(loss.rows.stop)), seen.distance(loss, loss.rows)
     found = [
         _whole_parts(_with_gain_error(size, loss, seen).widened(season), strings if in_strings else modules)
         for size in sizes
     ]
+    values = np.array([size.value for size in sizes])
+    is_constant = np.abs(values).min() > _NEVER_DELIVERED and np.ptp(values) < limits.LEAST_SHORTFALL
+    if is_constant and loss.signature == "current" and 100 / strings < 2 * limits.ALWAYS_LISTED:
+        # No modules are delivered so far off in current alone, and with so many strings a sensor's gain hides the count.
+        return round(float(values.mean()) * strings / 100), "string"
     parts = {
         int(np.sign(size.value)) * round(sign.figure) if sign.holds else 0
         for size, sign in zip(sizes, found, strict=True)
@@ -148,8 +191,8 @@ def _voltage_parts(loss: Loss, seen: Observed, to_a_module: int) -> Sign:
         return CANNOT_TELL
     if loss.signature != "voltage":
         return Sign(False)
-    modules = seen.units_of(loss)[0].modules_per_string - loss.parts_gone.modules
-    return _whole_parts(loss.voltage, to_a_module * modules)
+    modules = seen.units_of(loss)[0].modules_per_string
+    return _whole_parts(loss.voltage, to_a_module * (modules - loss.parts_gone.modules)) if modules else CANNOT_TELL
 
 
 def _whole_parts(change: Estimate, parts: int) -> Sign:

@@ -10,7 +10,7 @@ from reportgen.diagnosis.observed import Observed
 from reportgen.diagnosis.signs.sign import CANNOT_TELL, Sign, shows
 from reportgen.ingest.series.columns import Channel
 from reportgen.project.filters import Filter
-from reportgen.stats.arrays import Floats, nan_mean
+from reportgen.stats.arrays import Floats, nan_mean, nan_median
 from reportgen.stats.inference.estimate import UNKNOWN, Estimate, typical
 
 _COVERED = 0.9  # of the days that count, on which a channel or a filter must have worked
@@ -61,6 +61,24 @@ def ac_power_unchanged(loss: Loss, seen: Observed) -> Sign:
     The figure is the rise of AC over DC, in percent. A loss that was there from the first day makes no rise either way.
     """
     return shows(*_gain_of_efficiency(loss, seen))
+
+
+def swapped_with_a_partner(loss: Loss, seen: Observed) -> Sign:
+    """One unit fell at once to another's output, and that one rose to its output on the same day.
+
+    The figure is the partner's place in the equipment table.
+    """
+    if loss.onset != "sudden" or loss.against != "peers" or len(loss.units) > 1 or np.isnan(loss.size):
+        return CANNOT_TELL
+    deviation, unit, first = seen.history.deviation.power, int(loss.units[0]), loss.rows.start
+    spans = loss.before, loss.after, slice(max(first - limits.TOGETHER_DAYS, 0), first)
+    before, after, just_before = (
+        seen.history.project.capacity * (100 + nan_median(deviation[rows].T)) for rows in spans
+    )
+    misfit = np.fmax(np.abs(after - before[unit]), np.abs(np.fmax(before, just_before) - after[unit]))
+    misfit[unit] = np.inf
+    partner = int(np.nan_to_num(misfit, nan=np.inf).argmin())
+    return Sign(misfit[partner] < (1 - limits.MOSTLY) * (before[unit] - after[unit]) / 2, partner)
 
 
 def ac_power_may_be_unchanged(loss: Loss, seen: Observed) -> Sign:

@@ -58,6 +58,15 @@ def fits_its_plane(loss: Loss, seen: Observed) -> Sign:
     return Sign(not (with_the_sun or better_under_cloud(loss, seen).holds))
 
 
+def flat_through_clear_days(loss: Loss, seen: Observed) -> Sign:
+    """On most of the loss's days the units were searched for a stuck or offset tracker. Days that had one are set aside."""
+    has_figure = seen.history.sums.valid[loss.after, loss.units]
+    searched = ~np.isnan(seen.all_weather.tracker[loss.after, loss.units][has_figure])
+    if not (len(searched) and searched.mean() >= limits.MOSTLY):
+        return CANNOT_TELL
+    return Sign(None if better_under_cloud(loss, seen).holds else True)
+
+
 def _weak_light(loss: Loss, seen: Observed) -> Estimate:
     """The units' gain under cloud, in percent; for a fall, its change. Sound units differ by up to the limit for shade."""
 

@@ -70,12 +70,13 @@ class Basis:
         return history.sums[rows].total(axis=0, where=self.kept[rows])
 
     def _terms(self) -> list[Terms]:
-        """Units differ in being single modules, in having their irradiance carried from another plane, and in age."""
+        """Units differ in being single modules, in what is modelled of their light and heat, and in age."""
         history, transposed = self.history, set(self.history.ledger.instruments.transposed)
         replaced = self.project.replaced_on(history.days[-1].item()).tolist()
         alike = defaultdict(list)
         for unit, single in enumerate(self.project.monitored.tolist()):
-            alike[single, unit in transposed, replaced[unit]].append(unit)
+            mounting = self.project.racking[unit], self.project.modules[self.project.units[unit].module].rear_gain
+            alike[single, (unit in transposed, *mounting), replaced[unit]].append(unit)
         found = []
         for (single, _, start), units in alike.items():
             shared = budget(history, single_modules=single, units=np.array(units))

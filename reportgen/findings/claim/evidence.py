@@ -67,11 +67,12 @@ def tables_of(project: Project, last: date) -> dict[str, Any]:
 
 def pack(history: History, readings: Mapping[str, str]) -> dict[str, bytes]:
     """`readings` holds the digest of each data file's rows up to the period's end."""
+    period = Period.month_of(history.days[-1].item())
+    notices, history = list(data_cautions(history, period)), history.in_good_light
     ledger, project, all_weather = history.ledger, history.project, all_weather_of(history)
     setup = serialize(ledger.setup) | {"channels": [vars(channel) for channel in ledger.setup.channels]}
     for name in ("clocks", "inverter_of_unit", "inverters"):
         del setup[name]
-    period = Period.month_of(history.days[-1].item())
     stored = {
         "format": FORMAT,
         "method": version.METHOD_VERSION,
@@ -79,7 +80,7 @@ def pack(history: History, readings: Mapping[str, str]) -> dict[str, bytes]:
         "days": serialize(history.days[[0, -1]]),
         "setup": setup,
         "instruments": serialize(ledger.instruments),
-        "notices": serialize(list(data_cautions(history, period))),
+        "notices": serialize(notices),
         **tables_of(project, period.last),
     }
     inputs = [vars(file) | {"readings": readings.get(file.path)} for file in ledger.inputs]

@@ -13,6 +13,7 @@ from reportgen.diagnosis.gathering import gathered
 from reportgen.diagnosis.instruments.current_sensors import gain_scatter
 from reportgen.diagnosis.judgement import NOT_THE_MODULES, Judgement
 from reportgen.diagnosis.result import Diagnosis
+from reportgen.findings.courses.laboratory import share_in_field_only
 from reportgen.findings.courses.mechanism import Mechanism, mechanism_of
 from reportgen.findings.courses.parting import CLEAR, Apart, Parting, step_of
 from reportgen.findings.courses.terms import course_terms, days_that_count
@@ -24,8 +25,6 @@ from reportgen.project.warranty import DAYS_PER_YEAR
 from reportgen.stats.arrays import Floats, Mask, nan_mean
 from reportgen.stats.trend.course import Fit
 
-# Of a shunted group's loss in the field. Readings count from about 500 W/m², where a shunt takes twice its share at 1,000.
-_SHUNTS_IN_FIELD_ONLY = 0.2
 _USUAL_TERM = 25  # years to look ahead, where a warranty gives no end
 
 
@@ -156,10 +155,12 @@ class Courses:
             )
         if loss:
             mechanism = mechanism_of(loss, diagnosis.events, fit, power.calibration.years)
-        field_only = _SHUNTS_IN_FIELD_ONLY if mechanism == "pid" else 0.0
-        choice = Choice(selection, field_only, self._own_error(power, apart, picked))
+        field_only = 0.0
+        if apart and loss and apart.lost[-1] <= -limits.LEAST_SHORTFALL:
+            field_only = share_in_field_only(diagnosis.present.seen, loss.loss, mechanism, apart.fit.now - 100)
+        choice = Choice(selection, round(field_only, 3), self._own_error(power, apart, picked))
         self.choices.append(choice)
-        power = self.powers.of(members, field_only) or power
+        power = self.powers.of(members, choice.field_only) or power
         self.states[selection.name] = State(choice, power, apart, has_parted, too_fast, loss, mechanism)
 
     def _own_error(self, power: Power, apart: Apart | None, picked: float) -> float:

@@ -18,19 +18,18 @@ _OF_NAMEPLATE, _OF_FACTORY = 1.5, 1.0  # of the power when new
 _DRIFT = 0.3  # of an irradiance sensor, in each year
 _DIRT = 0.5  # on the first days and on the last
 _SWAP = 0.7  # of the step that a change of sensor made
-_REAR_GAIN = 6.0  # of the measured level, where the light on the rear side is not measured
-_MODELLED_TEMPERATURE = 1.5  # of the measured level, without a module thermometer
 # Percent a year, before the record began: the median and the spread of Jordan et al. (2016), Prog. Photovolt. 24(7).
 _AGEING, _OF_AGEING = 0.5, 0.4
+_CORRECTED_FOR = ("soiling", "open_string")
 _SWING_ALIKE, _SWING_UNLIKE = 0.5, 3.0  # percent: a unit's likely annual cycle against peers of its own or another kind
 
 
 def days_that_count(diagnosis: Diagnosis) -> Mask:
-    """[day, unit]: the valid days that are not set aside. Dirty days count, since a course is corrected for the dirt."""
+    """[day, unit]: the valid days that are not set aside. Those with dirt or open strings count, and are corrected."""
     units = diagnosis.own.ledger.units
     kept: Mask = units.valid & (units.energy_nameplate > 0)
     for reason, days in diagnosis.set_aside.items():
-        if reason != "soiling":
+        if reason not in _CORRECTED_FOR:
             kept &= ~days
     return kept
 
@@ -76,12 +75,11 @@ def _starts(diagnosis: Diagnosis, peers: Ints) -> list[Start]:
     for unit in peers.tolist():
         alike[bool(gains[unit])].append(unit)
     flashed = _factory_power(project)
-    modelled = _MODELLED_TEMPERATURE if history.ledger.setup.temperature != "module" else 0.0
     swaps = len(project.logged("sensor", history.days[-1].item()))
     rises = [each.size for each in diagnosis.overshoots if not each.of_sensor]  # either the sensor's, or dirt's
     drift = np.hypot(_DRIFT, sensor_drift(diagnosis) / max(len(diagnosis.drifts), 1))
     starts = []
-    for has_gain, units in alike.items():
+    for units in alike.values():
         is_listed = bool(2 * np.isnan(flashed[units]).sum() < len(units))
         starts.append(
             Start(
@@ -89,7 +87,6 @@ def _starts(diagnosis: Diagnosis, peers: Ints) -> list[Start]:
                 power=np.nan_to_num(flashed[units] - _SETTLING, nan=NEW_POWER).round(3).tolist(),
                 source="factory" if is_listed else "nameplate",
                 uncertainty=_OF_FACTORY if is_listed else _OF_NAMEPLATE,
-                measured=float(np.hypot(modelled, _REAR_GAIN * has_gain)),
                 drift=float(drift),
                 steps=float(np.linalg.norm([_DIRT, _SWAP * swaps**0.5, *np.divide(rises, 2)])),
             )

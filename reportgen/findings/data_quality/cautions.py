@@ -4,6 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 
+import numpy as np
+
 from reportgen.diagnosis.instruments.channels import still_notices, unit_notices
 from reportgen.diagnosis.instruments.clocks import clock_notices
 from reportgen.errors import Notice
@@ -13,9 +15,11 @@ from reportgen.notices.about_faults import Facing
 from reportgen.performance.ledger.history import History
 from reportgen.project.filters import Filter
 from reportgen.project.period import Period
+from reportgen.stats.arrays import nan_median
 from reportgen.stats.trend.monthly import LEAST_VALID_DAYS
 
 _FEW_DAYS = 5
+_ONE_LEVEL = 0.02  # as a share, within which two days have the same limit
 
 
 def cautions(history: History, period: Period, filters: Sequence[FilterUse], data: DataUse) -> list[Notice]:
@@ -26,6 +30,7 @@ def cautions(history: History, period: Period, filters: Sequence[FilterUse], dat
         *_errant_sensors(history, period),
         *_thin_period(history, period, filters, data),
         *_unchecked(history, filters),
+        *_export_limit(history, period),
         *settings_cautions(history),
     ]
 
@@ -89,15 +94,24 @@ def _thin_period(history: History, period: Period, filters: Sequence[FilterUse],
     if data.record and data.record.last < period.last:
         yield about_record.incomplete_period(data.record.last + timedelta(days=1))
     # Monitored modules never clip, so their days would hide a want of days in the rest.
-    monitored = history.project.monitored
+    monitored, history = history.project.monitored, history.in_good_light
     arrays = monitored if monitored.all() else ~monitored
     valid_days = int(history.ledger.units.valid[period.rows(history.days)][:, arrays].any(axis=1).sum())
     enough = min(_FEW_DAYS, max(period.days / 6, LEAST_VALID_DAYS))
     reached_slope_filter = data.kept_hours > 0 or filters[Filter.SLOPE].removed > 0
     if valid_days >= enough or not reached_slope_filter:
         return
-    flat = history.project.settings.filters.clear_sky == "flat"
-    yield about_record.few_valid_days(valid_days, suggest_ramp=flat and bool(filters[Filter.SLOPE].removed))
+    yield about_record.few_valid_days(valid_days)
+
+
+def _export_limit(history: History, period: Period) -> Iterator[Notice]:
+    """A limit that the project file does not give, and that held the plant back on many days at one level."""
+    if history.project.site.export_limit_kw or not (export := history.ledger.export):
+        return
+    rows = period.rows(history.days)
+    ceilings = export.ceiling[rows][export.share[rows] > 1 / 2]
+    if (np.abs(ceilings / nan_median(ceilings) - 1) < _ONE_LEVEL).sum() >= 2 * _FEW_DAYS:
+        yield about_project.export_limit_found(float(nan_median(ceilings)) / 1000)
 
 
 def _unchecked(history: History, filters: Sequence[FilterUse]) -> Iterator[Notice]:
@@ -132,5 +146,7 @@ def settings_cautions(history: History) -> Iterator[Notice]:
         yield about_weather.satellite_irradiance()
     if project.settings.irradiance_quantity == "ghi":
         yield about_project.poa_modelled()
+    if (racking := history.ledger.instruments.racking) and racking != "open":
+        yield about_project.racking_differs(racking)
     if any(module.bifaciality for module in project.modules.values()) and not history.ledger.setup.rear_measured:
         yield about_project.rear_irradiance_missing()

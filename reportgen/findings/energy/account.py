@@ -30,6 +30,8 @@ class Losses:
     wiring: float | None
     modules: float | None
     unexplained: float | None
+    tracker: float | None = None
+    inverter: float | None = None
 
 
 @dataclass(frozen=True)
@@ -183,6 +185,9 @@ def _told_apart(diagnosis: Diagnosis, rows: slice) -> list[str]:
         "shade": not np.isnan(diagnosis.all_weather.shade[rows]).all(),
         # Dirt that a sensor measures has been taken off the expected energy already.
         "soiling": history.plant.valid.sum() >= LEAST_DAYS and not ledger.setup.soiling_measured,
+        "tracker": not np.isnan(diagnosis.all_weather.tracker[rows]).all(),
+        "inverter": not np.isnan(history.unit_ratios["pr_vmp"][rows]).all()
+        or any(each.origin == "inverter" for each in diagnosis.events),
         "wiring": has_figure,
         "modules": has_figure,
     }

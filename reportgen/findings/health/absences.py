@@ -22,8 +22,11 @@ _WEATHER = (Filter.IRRADIANCE, Filter.SLOPE, Filter.SPREAD)
 _ROUTINE = (Filter.INVERTER, Filter.SLOPE, Filter.CLEAR_TIME)  # a sound unit can clip for weeks on end
 
 
-def absences(history: History, period: Period, stoppages: Stoppages) -> list[Action]:
-    """Units that are dead at the period's end, those that were off or held back in it, and those without a figure."""
+def absences(history: History, period: Period, stoppages: Stoppages, explained: Mask) -> list[Action]:
+    """Units that are dead at the period's end, those that were off or held back in it, and those without a figure.
+
+    `explained` is [day, unit]: True where another action says why a unit has no figure.
+    """
     rows, stopped = period.rows(history.days), StoppageActions(history, period, stoppages)
     dead_days = _dead_days(history, rows.stop)
     dead = (dead_days.sum(axis=0) >= limits.LEAST_DEAD_DAYS) & dead_days[rows].any(axis=0)
@@ -41,7 +44,11 @@ def absences(history: History, period: Period, stoppages: Stoppages) -> list[Act
             action = replace(action, severity="watch", size=None, lost_kw=None, cause="sensor")
         actions.append(action)
     actions += [*stopped.outages(dead), *stopped.curtailment()]
-    return [*actions, *_not_judged(history, rows, ~dead), *_not_logged(unseen_days(history, period, stoppages))]
+    return [
+        *actions,
+        *_not_judged(history, rows, ~dead & ~explained[rows].any(axis=0)),
+        *_not_logged(unseen_days(history, period, stoppages)),
+    ]
 
 
 def unseen_days(history: History, period: Period, stoppages: Stoppages) -> list[date]:

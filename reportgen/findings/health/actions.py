@@ -35,6 +35,7 @@ class Action:
         "snow",
         "shade",
         "soiling",
+        "tracker",
         "fast_degradation",
         "below_warranty",
     ]
@@ -59,6 +60,8 @@ class Action:
     yearly_kwh: float | None = None  # in a year, if it is left
     yearly_money: float | None = None
     new: bool = True  # the period before did not have it
+    stuck_at: float | None = None  # of a tracker, in degrees, positive to the west
+    offset: float | None = None  # likewise
     course: str | None = None  # the name of the course of just its units, for a lasting loss that may be their modules'
 
     @property

@@ -156,7 +156,9 @@ def unit_performance(history: History, period: Period, against_peers: Floats) ->
     return tuple(
         UnitPerformance(
             **figures,
-            **unit.model_dump(exclude={"note", "modules_per_string", "strings", "station", "tilt", "azimuth"}),
+            **unit.model_dump(
+                exclude={"note", "modules_per_string", "strings", "kwp", "racking", "station", "tilt", "azimuth"}
+            ),
             capacity_kw=float(project.capacity[n]) / 1000,
             hours_kept=float(hours[n]),
             against_peers=known(against_peers[n]),

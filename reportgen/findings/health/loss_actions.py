@@ -1,12 +1,14 @@
 """What the diagnosis found, as things to do."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from reportgen.diagnosis import limits
 from reportgen.diagnosis.components.peers import compared
 from reportgen.diagnosis.episodes import Episode
+from reportgen.diagnosis.gathering import gathered
 from reportgen.diagnosis.judgement import NOT_THE_MODULES
 from reportgen.diagnosis.result import Diagnosis
 from reportgen.findings.claim.groups import Screening
@@ -39,6 +41,8 @@ def episode_actions(
     plant_is_well = history.level(history.weighted(rows).total()) >= 100
     for episode in episodes:
         size = _size_now(diagnosis, episode, rows)
+        if size is None and episode.kind == "soiling" and (part := _dirtiest(diagnosis, episode, rows)):
+            episode, size = part, _size_now(diagnosis, part, rows)
         if size is None:
             continue
         course = course_of(episode, courses)
@@ -72,6 +76,8 @@ def episode_actions(
             lost_money=lost_kwh * tariff if lost_kwh and tariff else None,
             origin=episode.origin,
             standing=standing,
+            stuck_at=episode.stuck_at,
+            offset=episode.offset,
             course=course.name if course else None,
         )
 
@@ -85,12 +91,26 @@ def course_of(episode: Episode, courses: Sequence[Course]) -> Course | None:
 
 def _is_old(diagnosis: Diagnosis, period: Period, episode: Episode) -> bool:
     """A loss without a date is old if its units stood about as low a year before."""
+    if episode.kind == "tracker":
+        return False
     if episode.start:
         return (period.last - episode.start).days > limits.YEAR
     rows = period.rows(diagnosis.history.days)
     then = slice(max(rows.start - limits.YEAR, 0), max(rows.stop - limits.YEAR, 0))
     then_level, level = (nan_median(diagnosis.deviation.power[days, episode.members].ravel()) for days in (then, rows))
     return bool(level - then_level > max((1 - limits.MOSTLY) * episode.size, -limits.LEAST_SHORTFALL))
+
+
+def _dirtiest(diagnosis: Diagnosis, dirt: Episode, rows: slice) -> Episode | None:
+    """The part of a plant's `dirt` that lies on the units which are worth a wash by themselves, as beside a road."""
+    change, history = diagnosis.dirt.change[rows, dirt.members], diagnosis.history
+    if not (worst := np.minimum(change.mean(axis=0), change[-1]) <= -limits.COSTLY_DIRT).any():
+        return None
+    members = dirt.members[worst]
+    places = gathered(history, members, limits.SHARED)
+    scope, name = places[0][:2] if len(places) == 1 else ("unit", "soiling")
+    units, size = tuple(history.ids[unit] for unit in members), float(change[:, worst].mean())
+    return replace(dirt, scope=scope, name=name, units=units, size=size, members=members, lost_wh=dirt.lost_wh[worst])
 
 
 def _size_now(diagnosis: Diagnosis, episode: Episode, rows: slice) -> float | None:
@@ -122,7 +142,7 @@ def _severity(diagnosis: Diagnosis, episode: Episode, size: float) -> Severity:
         serious = limits.SERIOUS_SHORTFALL if episode.provisional else limits.LEAST_SHORTFALL
     else:
         strings = diagnosis.history.project.units[episode.members[0]].strings if len(episode.members) == 1 else 1
-        serious = min(limits.SERIOUS_SHORTFALL, limits.ONE_STRING / strings)
+        serious = min(limits.SERIOUS_SHORTFALL, limits.ONE_STRING / (strings or 1))
     return "action" if -size >= serious else "watch"
 
 
@@ -190,6 +210,13 @@ def misreading_actions(diagnosis: Diagnosis, period: Period) -> Iterator[Action]
                 cause="sensor",
                 origin="instrument",
             )
+
+
+def drift_actions(diagnosis: Diagnosis) -> Iterator[Action]:
+    """Each irradiance sensor that drifts. Until it is calibrated, it can hide a loss of the modules, or feign one."""
+    for sensor in (sensor for sensor in diagnosis.drifts if sensor.drifting):
+        rate = max((each.rate for each in (sensor.against_clear_sky, sensor.against_peers) if each), key=abs)
+        yield Action("sensor_fault", "watch", "irradiance", sensor.id, (), rate, None, cause="sensor", gradual=True)
 
 
 def blind_spots(diagnosis: Diagnosis, period: Period) -> Iterator[Action]:

@@ -33,6 +33,7 @@ from reportgen.findings.health.costs import LastYear, with_costs
 from reportgen.findings.health.follow_up import marked_new, resolved
 from reportgen.findings.health.loss_actions import (
     blind_spots,
+    drift_actions,
     episode_actions,
     level_actions,
     misreading_actions,
@@ -158,13 +159,21 @@ def health_of(history: History, period: Period, day: date | None = None, unit: s
             *level_actions(diagnosis, days),
         ]
         found += misreading_actions(diagnosis, days)
-        found += [*absences(history, days, stoppages), *instrument_actions(history, days)]
-        if _looked(history, deviation, days):
+        found += [
+            *absences(diagnosis.history, days, stoppages, diagnosis.set_aside["tracker"]),
+            *instrument_actions(history, days),
+        ]
+        found += [each for each in drift_actions(diagnosis) if each.key not in {action.key for action in found}]
+        if _looked(diagnosis.history, deviation, days):
             found += [*blind_spots(diagnosis, days), *rate_actions(diagnosis, rate, courses, found)]
             found += warranty_actions(screening, found)
         return with_costs(last_year, found)
 
-    episodes, before, looked = episodes_in(period), actions_in(period.previous), _looked(history, deviation, period)
+    episodes, before, looked = (
+        episodes_in(period),
+        actions_in(period.previous),
+        _looked(diagnosis.history, deviation, period),
+    )
     actions, energy = (
         marked_new(actions_in(period), before, period),
         energy_account(diagnosis, courses, period, episodes),

@@ -17,6 +17,8 @@ from reportgen.performance.ledger.history import History
 from reportgen.project.period import Period
 from reportgen.stats.arrays import Floats, Ints, Mask, ratio
 
+_AT_AGREED_LIMIT = 0.97  # of it: the inverters' total holds a little under the limit
+
 
 class Cost(TypedDict):
     lost_kwh: float
@@ -112,10 +114,16 @@ class StoppageActions:
                 yield Outage(action, members, (last + 1 - max(first, rows.start)) / (rows.stop - rows.start))
 
     def curtailment(self) -> Iterator[Action]:
-        """The inverters that were held back by much, as one action: the grid or the heat is common to them."""
+        """The inverters that were held back by much, as one action: the grid or the heat is common to them.
+
+        What is lost at the export limit that the project file gives is known, and asks for nothing.
+        """
         history, rows = self._history, self._rows
         inverter = np.array(history.ledger.setup.inverter_of_unit or (0,) * len(history.ids))
         lost = self._stoppages.curtailment[rows]
+        if (agreed := history.project.site.export_limit_kw) and (export := history.ledger.export):
+            is_agreed = export.ceiling[rows] >= _AT_AGREED_LIMIT * 1000 * agreed
+            lost = lost * (1 - export.share[rows] * is_agreed)[:, None]
         share = ratio(np.bincount(inverter, lost.sum(axis=0)), np.bincount(inverter, self._expected))
         if not len(members := np.flatnonzero((share >= limits.LEAST_CURTAILMENT)[inverter])):
             return

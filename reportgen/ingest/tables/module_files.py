@@ -13,7 +13,12 @@ from reportgen.ingest.formats.text import reading
 _PAN_KEYS = {"PNom": "pmp", "muPmpReq": "gamma_pmp", "Vmp": "vmp", "Imp": "imp", "Voc": "voc", "Isc": "isc"}
 
 
-def cec_values(name: str, where: str) -> dict[str, float]:
+def is_bifacial(name: str, where: str) -> bool:
+    """The CEC list says whether a module is bifacial, but not by how much."""
+    return bool(_cec_row(name, where)["Bifacial"])
+
+
+def _cec_row(name: str, where: str) -> Any:
     """The name is matched without regard to case or punctuation, whole or as the only one that holds it."""
     modules = _cec_list()
     names = {_bare(known): known for known in modules.columns}
@@ -22,7 +27,11 @@ def cec_values(name: str, where: str) -> dict[str, float]:
         near = holding or [names[bare] for bare in get_close_matches(_bare(name), names, n=4)]
         advice = f"The nearest are {listing(near, 5)}." if near else "Give its datasheet values instead."
         raise InputError(f'{where}: "{name}" is not the name of one module in the CEC list of 2019. {advice}')
-    row = modules[names.get(_bare(name)) or holding[0]]
+    return modules[names.get(_bare(name)) or holding[0]]
+
+
+def cec_values(name: str, where: str) -> dict[str, float]:
+    row = _cec_row(name, where)
     values = {
         "pmp": row["STC"],
         "gamma_pmp": row["gamma_r"],

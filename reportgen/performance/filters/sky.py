@@ -14,7 +14,7 @@ from reportgen.performance.ledger.tables import SensorDays
 from reportgen.performance.model.exposures import Exposures
 from reportgen.performance.model.sun import Sun
 from reportgen.project.filters import Filter, Filters
-from reportgen.project.planes import Plane
+from reportgen.project.planes import SAME_PLANE, Plane
 from reportgen.stats.arrays import Floats, Ints, Mask, nan_median, nan_std, ratio
 
 _HOUR = 3600  # s
@@ -23,6 +23,7 @@ _SMOOTH = 0.02  # of the clear-sky index: its mean second difference stays under
 _MIN_CLEAR_SKY_POA = 200  # W/m²: under this the sun is low, and the clear-sky model too rough to compare with
 _STUCK_MINUTES = 60  # daylight never holds one value for so long
 _MIN_HOUR_KNOWN = 0.499  # of an hour, for its mean: a half, less room for rounding
+_GRAZING = 70  # degrees of incidence: beyond it a sensor sees too little of the beam to tell it for another plane
 _DARK = 20  # W/m²: a sensor may rest at a small offset all night
 
 
@@ -32,6 +33,9 @@ class Sky:
 
     poa: Floats  # W/m²
     reasons: Reasons
+    good_light: Mask  # [time, exposure]: bright, with the sun well up, and read by a sensor that is believed
+    steady: Mask  # [time, exposure]: the light is level, or follows the clear sky's ramp
+    albedo: Floats  # [time]
     readings: Floats  # [time, sensor], in W/m²: every one that was logged and possible, believed or not
     checked: dict[Filter, Mask]  # [day, 1]
     sensors: SensorDays
@@ -48,7 +52,7 @@ def judge_sky(
     ----------
     window : [time, channel] readings, day and night, with POA or GHI in W/m².
     sun : the sun at the same times.
-    off_course : [day, tracker], True where a tracker failed a filter. The sensors on it are then errant.
+    off_course : [day, tracker], True where a tracker was far off its setpoint. The sensors on it are then errant.
     channel_map : the sensors' channels and trackers.
     exposures : the planes of the sensors and of the units.
     corrections : the days on which a sensor has failed, and how it compared with its peers before.
@@ -61,8 +65,9 @@ def judge_sky(
     filters, channels = settings.filters, channel_map.irradiance_sensors
     raw = window.values.take(channels, axis=1)
     readings, quality = screen(raw, stuck(raw, window.day, window.step, _STUCK_MINUTES) & (raw > _DARK), filters)
+    albedo = _albedo(window, sun, channel_map, daily)
     if settings.irradiance_quantity == "ghi":
-        readings = sun.transposed(readings, settings.model.albedo)
+        readings = sun.transposed(readings, albedo)
 
     misaligned = pick(off_course, channel_map.sensor_tracker, False) & filters.uses(Filter.ERRANT_SENSOR)
     on_course = np.where(misaligned[window.day], np.float32(np.nan), readings)
@@ -81,7 +86,7 @@ def judge_sky(
     good = np.where(quality == KEPT, readings, np.float32(np.nan))
 
     poa = np.empty((len(window.times), len(exposures.planes)), np.float32)
-    reasons, filled = np.empty(poa.shape, np.uint8), good.copy()
+    reasons, steady, filled = np.empty(poa.shape, np.uint8), np.empty(poa.shape, bool), good.copy()
     for place, (over_plane, own) in enumerate(zip(suns, members, strict=True)):
         stand_in = nan_median(good[:, own])[:, None] * to_peers[window.day][:, own]
         filled[:, own] = np.where(failed[window.day][:, own], stand_in, good[:, own])
@@ -92,10 +97,14 @@ def judge_sky(
             best_reason(quality[:, own])[:, None],
             _clear_sky_reasons(poa[:, served], good[:, own], over_plane, window.step, filters),
         )
+        steady[:, served] = _is_steady(poa[:, served], over_plane, window.step, filters)
         if len(carried := served[exposures.transposed[served]]):
             planes = [exposures.planes[exposure] for exposure in carried]
-            poa[:, carried] = _transposed(nan_median(filled[:, own]), over_plane, planes, settings.model.albedo)
-    reasons = first_of(reasons, failing(poa < filters.min_irradiance, Filter.IRRADIANCE, filters))
+            poa[:, carried] = _transposed(nan_median(filled[:, own]), over_plane, planes, albedo)
+    reasons = first_of(reasons, failing(~(poa >= filters.min_irradiance), Filter.IRRADIANCE, filters))
+    well_up = {plane: sun.facing(plane).well_up for plane in set(exposures.planes)}
+    good_light = (reasons > Filter.ERRANT_SENSOR) & (poa >= filters.good_light)
+    good_light &= np.column_stack([well_up[plane] for plane in exposures.planes])
 
     present = window.present[:, channels]
     several = np.max([present[:, own].sum(axis=1, keepdims=True) for own in members], axis=0) > 1
@@ -103,7 +112,16 @@ def judge_sky(
     insolation = daily.total(np.nan_to_num(readings.clip(0))) * (window.step / _HOUR)
     insolation[daily.total(~np.isnan(readings) & sun.up[:, None]) == 0] = np.nan
     checked = {Filter.ERRANT_SENSOR: several | tracked, Filter.SPREAD: several}
-    return Sky(poa, reasons, on_course, checked, SensorDays(insolation, deviation, errant, clearness))
+    return Sky(
+        poa,
+        reasons,
+        good_light,
+        steady,
+        albedo,
+        on_course,
+        checked,
+        SensorDays(insolation, deviation, errant, clearness),
+    )
 
 
 def _clear_sky_reasons(poa: Floats, good: Floats, sun: Sun, step: int, filters: Filters) -> Reasons:
@@ -121,10 +139,32 @@ def _clear_sky_reasons(poa: Floats, good: Floats, sun: Sun, step: int, filters: 
     )
 
 
-def _transposed(poa: Floats, sun: Sun, planes: list[Plane], albedo: float) -> Floats:
-    """[time, plane]: a [time] POA in W/m², carried from the plane of `sun` to others."""
-    sky = sun.sky_behind(poa, albedo)
-    carried = {plane: sun.facing(plane).from_sky(sky, albedo) for plane in set(planes)}
+def _is_steady(poa: Floats, sun: Sun, step: int, filters: Filters) -> Mask:
+    """[time, exposure]: the POA passes the slope filter, as it stands or without the clear sky's ramp."""
+    flat, ramp = (_change_mean(_change(poa - shape, step), step) for shape in (0, sun.clear_sky_poa[:, None]))
+    return (np.fmin(flat, ramp) <= filters.max_slope) | (not filters.uses(Filter.SLOPE))
+
+
+def _albedo(window: Window, sun: Sun, channel_map: ChannelMap, daily: Daily) -> Floats:
+    """[time]: each day's median with the sun well up where it is measured, and otherwise the project file's."""
+    given = sun.albedo(channel_map.project.settings.model.albedo)
+    if not len(channels := channel_map.sensors("albedo")):
+        return given
+    read = window.values.take(channels, axis=1)
+    measured = nan_median(daily.median(np.where(np.isfinite(read) & (read > 0) & ~sun.low[:, None], read, np.nan)))
+    return np.where(np.isnan(measured[window.day]), given, measured[window.day])
+
+
+def _transposed(poa: Floats, sun: Sun, planes: list[Plane], albedo: Floats) -> Floats:
+    """[time, plane]: a [time] POA in W/m², carried from the plane of `sun` to others.
+
+    It is NaN while the sun shines on a plane and only grazes the sensor, which then cannot tell how strong the beam is.
+    """
+    sky, carried = sun.sky_behind(poa, albedo), {}
+    for plane in set(planes):
+        other = sun.facing(plane)
+        unseen = (sun.incidence > _GRAZING) & (other.incidence < np.minimum(sun.incidence - 2 * SAME_PLANE, _GRAZING))
+        carried[plane] = np.where(unseen & ~sun.low, np.nan, other.from_sky(sky, albedo))
     return np.where((sun.up & ~np.isnan(poa))[:, None], np.column_stack([carried[p] for p in planes]), poa[:, None])
 
 

@@ -11,19 +11,23 @@ from reportgen.performance.filters.reasons import KEPT, Reasons, failing, first_
 from reportgen.project.filters import Filter
 from reportgen.stats.arrays import Floats, Mask, nan_mean, nan_median
 
+_FAR_OFF = 5.0  # degrees, which cost 0.4% of the direct light
+
 
 @dataclass(frozen=True)
 class TrackerDays:
     reasons: Reasons  # [day, unit]
     checked: dict[Filter, Mask]  # [day, unit]
-    off_course: Mask  # [day, tracker]
+    off_course: Mask  # [day, tracker]: far off its setpoint for much of the day
+    aimed: Mask  # [time, unit], for all of the window's rows: no log shows its trackers to be far off
 
 
 def judge_trackers(window: Window, sun_up: Mask, channel_map: ChannelMap) -> TrackerDays:
     """Drop a block's day if its trackers miss their setpoints, or their setpoints miss the site's median.
 
     Each error is the mean absolute difference in degrees while the sun is up, averaged over the block's trackers.
-    Source: Proximal Energy's Module State of Health report.
+    Source: Proximal Energy's Module State of Health report. The modules' own level leaves out only the readings at which
+    a block was far off.
 
     Parameters
     ----------
@@ -51,10 +55,13 @@ def judge_trackers(window: Window, sun_up: Mask, channel_map: ChannelMap) -> Tra
         ),
     )
     reasons, checked = [], {}
-    off_course = np.zeros(has_angle.shape, bool)
+    off_course, astray = np.zeros(has_angle.shape, bool), np.zeros((len(sun_up), len(channel_map.block_trackers)), bool)
     for step, difference, limit, present in tests:
         error = daily.mean(np.abs(difference))
-        off_course |= error >= limit
+        off_course |= error >= max(limit, _FAR_OFF)
+        if filters.uses(step):
+            now = nan_mean(pick(np.abs(difference), channel_map.block_trackers, np.nan))
+            astray[sun_up] |= now >= max(limit, _FAR_OFF)
         block_error = nan_mean(pick(error, channel_map.block_trackers, np.nan))
         judged = (pick(present, channel_map.block_trackers, False).sum(axis=-1) > 0) & filters.uses(step)
         reasons += [
@@ -62,4 +69,5 @@ def judge_trackers(window: Window, sun_up: Mask, channel_map: ChannelMap) -> Tra
             failing(judged & np.isnan(block_error), Filter.MISSING, filters),
         ]
         checked[step] = pick(judged, channel_map.block, False)
-    return TrackerDays(pick(first_of(*reasons), channel_map.block, KEPT), checked, off_course)
+    aimed = pick(~astray, channel_map.block, True)
+    return TrackerDays(pick(first_of(*reasons), channel_map.block, KEPT), checked, off_course, aimed)

@@ -5,7 +5,7 @@ from scipy.sparse import csr_array
 
 from reportgen.performance.channel_map import ChannelMap
 from reportgen.performance.daylight import Daylight
-from reportgen.performance.ledger.tables import Light, LightDays, MeterDays, State, StateDays
+from reportgen.performance.ledger.tables import SUN_ANGLES, AngleDays, Light, LightDays, MeterDays, State, StateDays
 from reportgen.performance.states.judge import StateJudge, States
 from reportgen.stats.arrays import Floats, Ints, Mask, ratio
 
@@ -22,17 +22,17 @@ def kind_of_light(poa: Floats, clear_sky_poa: Floats, solar_time: Floats) -> Int
 
 
 class LightSums:
-    """Adds up the daylight rows by day and by [time] kind of light."""
+    """Adds up the daylight rows by day and by [time] kind of light, of so many `kinds`. Rows of kind −1 are left out."""
 
-    def __init__(self, daylight: Daylight, light: Ints) -> None:
-        self._days = len(daylight.window.days)
-        hours = np.full(len(light), daylight.window.step / 3600, np.float32)
-        places = (daylight.day * len(Light) + light, np.arange(len(light)))
-        self._adder = csr_array((hours, places), shape=(self._days * len(Light), len(light)))
+    def __init__(self, daylight: Daylight, light: Ints, kinds: int = len(Light)) -> None:
+        self._days, self._kinds, rows = len(daylight.window.days), kinds, np.flatnonzero(light >= 0)
+        hours = np.full(len(rows), daylight.window.step / 3600, np.float32)
+        places = (daylight.day[rows] * kinds + light[rows], rows)
+        self._adder = csr_array((hours, places), shape=(self._days * kinds, len(light)))
 
     def hours_of(self, values: Floats) -> Floats:
         """[day, column, light]: the integral over time of [time, column] values, so Wh from W."""
-        return np.moveaxis((self._adder @ values).reshape(self._days, len(Light), values.shape[1]), 1, 2)
+        return np.moveaxis((self._adder @ values).reshape(self._days, self._kinds, values.shape[1]), 1, 2)
 
 
 def light_days(
@@ -51,6 +51,15 @@ def light_days(
     """
     by_peers = sums.hours_of(peers * use) * capacity[:, None].astype(np.float32)
     return LightDays(sums.hours_of(states.power * use), sums.hours_of(expected * use), by_peers)
+
+
+def angle_days(daylight: Daylight, sunny: Mask, states: States, expected: Floats, capacity: Floats) -> AngleDays:
+    """The free readings of a plant on trackers, on the [time] `sunny` rows. The other arguments are as for `light_days`."""
+    width = SUN_ANGLES[1] - SUN_ANGLES[0]
+    place = np.round((daylight.sun.across_rows[daylight.rows] - SUN_ANGLES[0]) / width).astype(np.intp)
+    sums = LightSums(daylight, np.where(sunny & (place < len(SUN_ANGLES)), place, -1), len(SUN_ANGLES))
+    by_angle = (sums.hours_of(each * states.own) / capacity[:, None] for each in (states.power, expected))
+    return AngleDays(*(each.astype(np.float16) for each in by_angle))
 
 
 def state_days(
@@ -82,7 +91,14 @@ def state_days(
         energy[..., state], nameplate[..., state] = daily.total(made), daily.total(rated)
         usual = np.nan_to_num(states.usual_share[rows], nan=1).take(judge.inputs.of_unit, axis=1) * rated
         allowed = usual if state == State.CLIPPED else usual * _under_rating(judge, states, expected, rows)
-        forgone[..., state] += daily.total(allowed - made).clip(0)
+        lost = daily.total(allowed - made)
+        if state in (
+            State.CLIPPED,
+            State.CURTAILED,
+        ):  # the units of an input are held back as one, whatever each one's sensor reads
+            share = ratio(judge.inputs.total(lost), judge.inputs.total(nameplate[..., state]))
+            lost = np.nan_to_num(share).take(judge.inputs.of_unit, axis=1) * nameplate[..., state]
+        forgone[..., state] += lost.clip(0)
         if state in (State.OFF, State.CURTAILED):
             forgone[..., State.CLIPPED] += daily.total(usual - allowed)
         if state == State.OFF:

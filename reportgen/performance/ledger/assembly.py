@@ -6,7 +6,14 @@ import numpy as np
 
 from reportgen.performance.ledger.tables import Tables, arrays, rows, stack
 
-_LARGE = ("units", "states", "light", "channels")  # a row for each day, and a column for each unit or channel
+_LARGE = (
+    "units",
+    "states",
+    "good_light",
+    "light",
+    "angles",
+    "channels",
+)  # a row for each day, and a column for each unit or channel
 
 
 class Assembly:

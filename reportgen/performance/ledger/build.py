@@ -71,6 +71,7 @@ class LedgerBuilder:
         self._shared_key = digest_of(
             settings.model_dump_json(exclude={**_IRRELEVANT, "site": _IRRELEVANT_OF_SITE}),
             sorted(settings.losses.model_fields_set),
+            settings.filters.good_light,
             record.project.equipment,
             record.channels,
             [channels.tobytes() for channels in record.sources],
@@ -96,6 +97,9 @@ class LedgerBuilder:
             channels=tables.channels,
             trace=tables.trace,
             sweeps=tables.sweeps,
+            good_light=tables.good_light,
+            angles=tables.angles,
+            export=tables.export,
             setup=self._setup(),
             inputs=tuple(dict.fromkeys(record.project.inputs + tuple(file.fingerprint for file in by_time))),
             notices=tuple(notices),

@@ -1,6 +1,6 @@
 """A project with its ledger, and the series that several findings share."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -17,6 +17,9 @@ GROUPINGS = ("module", "bin", "batch", "circuit", "block", "inverter")
 _CLEAR = 0.92  # of the clearest days around: a smooth day under this was hazy or overcast
 _CLEAREST_QUANTILE = 0.8  # of the smooth days around, which stands for the clearest
 _DAYS_AROUND = 20  # either side: enough for some clear days, and too few for the season to move
+ENOUGH_STEADY_DAYS = 10  # in a month, to find and date a fall by them alone
+_FEWEST_DAYS = 4  # in a month, for its level
+_LONG_SPELL = 90  # minutes of broken cloud, over which its shadows on the sensor and on the array even out
 RATIOS = ("pr_pmp", "pr_imp", "pr_vmp")
 SWEEP_RATIOS = ("pr_isc", "pr_voc", "pr_ff")
 
@@ -47,6 +50,35 @@ class History:
     def is_dc(self) -> bool:
         """Whether DC readings give the level. With AC power alone there is only a trend."""
         return self.ledger.setup.basis == "dc"
+
+    @cached_property
+    def in_good_light(self) -> "History":
+        """The same history, with the free readings in good light in place of those that pass the clear-sky filters.
+
+        A day of broken cloud is noisier, so it counts only in a month in which the unit has few steady days. One with
+        only a short spell of such light counts only in a month that would otherwise have next to no figure.
+        """
+        if (good := self.ledger.good_light) is None:
+            return self
+
+        def has_under(days: int, counts: Mask) -> Mask:
+            return np.asarray(np.add.reduceat(counts, self.month_starts, dtype=np.int16) < days)[self.month_of_day]
+
+        counts = good.steady | (has_under(ENOUGH_STEADY_DAYS, good.steady) & (good.minutes >= _LONG_SPELL))
+        counts |= has_under(_FEWEST_DAYS, counts)
+        rated = good.energy_nameplate * counts
+        units = replace(
+            self.ledger.units,
+            energy=good.energy * counts,
+            energy_nameplate=rated,
+            energy_modelled=rated * self.expected_derate,
+            current=np.nan_to_num(good.current * rated),
+            current_nameplate=rated * ~np.isnan(good.current),
+            voltage=np.nan_to_num(good.voltage * rated),
+            voltage_nameplate=rated * ~np.isnan(good.voltage),
+            minutes=good.minutes * counts,
+        )
+        return History(self.project, replace(self.ledger, units=units, good_light=None), self.coverage)
 
     @cached_property
     def ids(self) -> list[str]:

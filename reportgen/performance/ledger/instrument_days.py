@@ -5,10 +5,13 @@ import numpy as np
 from reportgen.performance.channel_map import ChannelMap
 from reportgen.performance.daily import Daily
 from reportgen.performance.daylight import Daylight
+from reportgen.performance.filters.electrical import Output
 from reportgen.performance.filters.sky import Sky
 from reportgen.performance.ledger.all_daylight import LightSums
 from reportgen.performance.ledger.sensor_diagnostics import lit_by_output, lit_by_sensors, middle_of_day
 from reportgen.performance.ledger.tables import ASSUMED_WIND, InstrumentDays
+from reportgen.performance.model.conditions import Groups
+from reportgen.performance.model.expected import Factors
 from reportgen.performance.model.exposures import Exposures
 from reportgen.performance.model.temperature import rise_over_air
 from reportgen.stats.arrays import Floats, Ints, Mask, nan_median, nan_quantile, ratio
@@ -17,13 +20,20 @@ _SUN = 400  # W/m²: the modules then stand about 10 K or more over the air
 _LEAST_SUN_HOURS = 1.0
 _COVERED = 0.8  # of the readings: a mean of fewer cannot be compared with another channel's
 _LEAST_IMPLIED = 500  # Wh/m² in a day: on a darker one, offsets rule the ratio
+_DULL, _BRIGHT = (200, 400), (600, 1200)  # W/m²
 _WITNESSES = 16  # units for each sensor
 
 
 def instrument_days(
-    daylight: Daylight, sky: Sky, sums: LightSums, power: Floats, channel_map: ChannelMap, exposures: Exposures
+    daylight: Daylight,
+    sky: Sky,
+    sums: LightSums,
+    power: Floats,
+    channel_map: ChannelMap,
+    exposures: Exposures,
+    heating: Floats,
 ) -> InstrumentDays:
-    """For a window's readings, and the units' [time, unit] power in W at its daylight rows."""
+    """For a window's readings, and the units' [time, unit] power in W at its daylight rows. `heating` is from `extra_heating`."""
     readings = sky.readings[daylight.rows]
     median = nan_median(readings)[:, None]
     both = ~np.isnan(readings)
@@ -35,7 +45,36 @@ def instrument_days(
         median_by_light=sums.hours_of(np.where(both, median, 0)),
         shift=shift,
         excess=excess,
+        extra_heating=heating,
     )
+
+
+def extra_heating(
+    daylight: Daylight, channel_map: ChannelMap, groups: Groups, output: Output, factors: Factors, free: Mask
+) -> Floats:
+    """[day]: check the modelled temperature against the voltage, which follows the cells. The method is our own.
+
+    At one temperature, the best voltage hardly moves between 200 and 1,000 W/m². So if it falls against the model's as
+    the light grows, the modules heat up more than is modelled. `free` is [time, unit].
+    """
+    project = channel_map.project
+    units = np.flatnonzero(output.resolved & (channel_map.temperature < 0) & [not each for each in project.racking])
+    if channel_map.setup.temperature == "module" or not len(units):
+        return np.full(len(daylight.window.days), np.nan, np.float32)
+    units = units[:: len(units) // _WITNESSES + 1]
+    group, daily = groups.of_unit[units], daylight.daily
+    poa, wind = (
+        daylight.poa[:, groups.exposure[group]],
+        nan_median(daylight.screened(channel_map.sensors("wind_speed"))[0]),
+    )
+    rise = rise_over_air(poa, np.where(np.isnan(wind), ASSUMED_WIND, wind)[:, None])
+    voltage = ratio(output.voltage[:, units], factors.voltage[:, group])
+    dull, bright = (
+        [daily.mean(np.where(free[:, units] & (poa >= low) & (poa <= high), each, np.nan)) for each in (voltage, rise)]
+        for low, high in (_DULL, _BRIGHT)
+    )
+    per_kelvin = np.array([groups.modules[place].voltage_coefficient for place in group], np.float32) / -100
+    return nan_median(ratio(1 - ratio(bright[0], dull[0]), per_kelvin * (bright[1] - dull[1]))).astype(np.float32)
 
 
 def _thermometers(

@@ -4,8 +4,10 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Literal
 
+from reportgen.project.equipment import Racking
+
 Instrument = Literal["irradiance", "module_temperature", "air_temperature", "clock"]
-Sign = Literal["dead", "disagrees", "loose", "offset", "no_readings", "stepped"]
+Sign = Literal["dead", "disagrees", "loose", "offset", "no_readings", "stepped", "off_course"]
 Replacement = Literal["peers", "model", "shifted"] | None
 
 
@@ -14,7 +16,8 @@ class SensorFault:
     """A span of days on which an instrument cannot be believed. `last` is None while it lasts.
 
     `size` is in percent for irradiance, in K for an offset, in K for each kW/m² for the rise of a loose thermometer, and
-    in hours fast for a clock. `replaced_by` says what speaks for the instrument on those days.
+    in hours fast for a clock. For a sensor whose tracker is "off_course", it is the tracker's angle in degrees if that is stuck.
+    `replaced_by` says what speaks for the instrument on those days.
     """
 
     instrument: Instrument
@@ -44,6 +47,7 @@ class Instruments:
 
     `peer_plane` is [unit], a number shared by the units in one plane; empty if there is only one.
     `transposed` holds the places of the units whose irradiance is carried over from another plane.
+    `racking` is what the voltage shows, where the temperature is modelled and the project file gives none.
     """
 
     faults: tuple[SensorFault, ...] = ()
@@ -51,3 +55,4 @@ class Instruments:
     mismatched: tuple[OtherPlane, ...] = ()
     peer_plane: tuple[int, ...] = ()
     transposed: tuple[int, ...] = ()
+    racking: Racking | None = None

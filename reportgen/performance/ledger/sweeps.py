@@ -78,7 +78,7 @@ def _ratings(channel_map: ChannelMap, place: int) -> tuple[float, float, float, 
     alpha = _TYPICAL_ALPHA_ISC if module.alpha_isc is None else module.alpha_isc
     # Voc and Vmp fall by about as many volts for each kelvin.
     beta = module.beta_voc or module.voltage_coefficient * (module.rated_voltage or voc) / voc
-    return isc * unit.strings, voc * unit.modules_per_string, alpha, beta
+    return isc * (unit.in_parallel or np.nan), voc * (unit.in_series or np.nan), alpha, beta
 
 
 def _readings(daylight: Daylight, channels: Ints) -> Floats:

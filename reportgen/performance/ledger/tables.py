@@ -17,6 +17,7 @@ CELL_OVER_BACK = 3.0  # K at 1000 W/m², in an open rack (King, Boyson and Krato
 ASSUMED_WIND = 1.0  # m/s, where none is measured
 NOMINAL_EFFICIENCY = 0.96  # of an inverter, where it is not measured: PVWatts' default (Dobos 2014)
 EFFICIENCIES = (0.8, 1.05)  # AC over DC: outside these, the two are not measured on the same strings
+SUN_ANGLES = np.arange(-75, 76, 15)  # degrees across a tracker's rows: the middle of each of the ledger's bins
 
 
 class State(IntEnum):
@@ -63,6 +64,40 @@ class UnitDays:
     def valid(self) -> Mask:
         """[day, unit]: the filters left it enough clear time."""
         return self.minutes > 0
+
+
+@dataclass(frozen=True)
+class GoodLightDays:
+    """[day, unit]: the free readings in good light, on which the modules' own level rests. All are 0 without enough.
+
+    They are those of steady light on a day that has enough of it, and otherwise those of any bright light.
+    """
+
+    energy: Floats  # Wh, measured
+    energy_nameplate: Floats
+    current: Floats  # as a share of the nameplate's; NaN where it is not known
+    voltage: Floats
+    minutes: Ints
+    steady: Mask
+
+
+@dataclass(frozen=True)
+class AngleDays:
+    """[day, unit, angle]: the free readings in the sun, by the sun's angle across the rows, as in `SUN_ANGLES`.
+
+    Both are in kWh for each kW of capacity. The arrays have no columns in a plant without trackers.
+    """
+
+    energy: Floats
+    energy_nameplate: Floats
+
+
+@dataclass(frozen=True)
+class ExportDays:
+    """[day]: a flat ceiling on the plant's total output."""
+
+    ceiling: Floats  # in W; NaN on a day when the output did not reach one
+    share: Floats  # of the day's curtailed readings, those at that ceiling
 
 
 @dataclass(frozen=True)
@@ -155,6 +190,9 @@ class InstrumentDays:
     # [day, source]: by how many hours the middle of its day follows solar noon, and its day outlasts the sun's.
     shift: Floats
     excess: Floats
+    # [day]: how much further the voltage falls from dull light to bright than the modelled temperature explains, as a
+    # multiple of the fall that the open rack's heating gives. NaN where thermometers are on the modules.
+    extra_heating: Floats
 
 
 @dataclass(frozen=True)
@@ -259,11 +297,16 @@ class Ledger:
     notices: tuple[Notice, ...]
     instruments: Instruments = field(default_factory=Instruments)
     sweeps: SweepDays = field(default_factory=SweepDays.unknown)
+    # A dossier's ledger has none of these. Its `units` are the readings in good light.
+    good_light: GoodLightDays | None = None
+    angles: AngleDays | None = None
+    export: ExportDays | None = None
 
     def first_days(self, number: int) -> "Ledger":
         """The same ledger, cut short. What was concluded about the instruments stays."""
-        names = ("units", "states", "light", "meters", "sensors", "weather", "channels", "sweeps")
-        tables = {name: rows(getattr(self, name), slice(number)) for name in names}
+        names: tuple[str, ...] = ("units", "states", "light", "meters", "sensors", "weather", "channels", "sweeps")
+        names += ("good_light", "angles", "export")
+        tables = {name: rows(table, slice(number)) for name in names if (table := getattr(self, name))}
         trace = rows(self.trace, self.trace.day <= self.days[number - 1])
         return replace(self, days=self.days[:number], trace=trace, **tables)
 
@@ -272,9 +315,12 @@ class Tables(NamedTuple):
     """Those of one window, or of many end to end."""
 
     units: UnitDays
+    good_light: GoodLightDays
     states: StateDays
     light: LightDays
+    angles: AngleDays
     meters: MeterDays
+    export: ExportDays
     sensors: SensorDays
     weather: WeatherDays
     channels: ChannelDays

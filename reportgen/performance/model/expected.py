@@ -21,15 +21,17 @@ class Factors:
 
 
 class Expected:
-    """`power`, `current` and `voltage` are [unit] STC ratings in W, A and V; 0 where the datasheet gives none."""
+    """`power`, `current` and `voltage` are [unit] STC ratings in W, A and V; 0 where the datasheet or the counts give none."""
 
     def __init__(self, channel_map: ChannelMap, groups: Groups) -> None:
         project = channel_map.project
         pairs = [(project.settings.modules[unit.module], unit) for unit in project.units]
         self.power = project.capacity.astype(np.float32)
-        self.current = np.array([(module.rated_current or 0) * unit.strings for module, unit in pairs], np.float32)
+        self.current = np.array(
+            [(module.rated_current or 0) * (unit.in_parallel or 0) for module, unit in pairs], np.float32
+        )
         self.voltage = np.array(
-            [(module.rated_voltage or 0) * unit.modules_per_string for module, unit in pairs], np.float32
+            [(module.rated_voltage or 0) * (unit.in_series or 0) for module, unit in pairs], np.float32
         )
         names = np.array(groups.module_names)
         by_diode = project.modules if project.settings.model.power == "single_diode" else {}

@@ -10,11 +10,18 @@ import pvlib
 
 from reportgen.project.planes import Plane, site_plane
 from reportgen.project.settings import Site
-from reportgen.stats.arrays import Floats, Ints, ratio
+from reportgen.stats.arrays import Floats, Ints, Mask, ratio
 
 _CLEAR_SKY_ALBEDO = 0.25  # pvlib's default for ordinary ground
 _LOW_SUN = 84  # degrees of zenith: beyond it the sun gives under a hundredth of a day's light
+_HIGH_SUN, _FACING = 75, 60  # degrees of zenith and of incidence: beyond them, the horizon and reflection decide
+_UNEVEN_GROUND = 3  # degrees of slope between rows, by which they shade each other before backtracking begins
 _BISECTIONS = 11  # of the range of GHI, which leaves under 1 W/m²
+_ROW_WIDTH = 2.3  # metres: one large module in portrait, where no pitch is given
+_PAST_THE_RACK = (
+    0.9  # of the rear light: the rack's shade and the uneven light take about a tenth (Ayala Pelaez et al. 2019)
+)
+_MOST_AIRMASS = 6  # the spectral models were not fitted beyond it
 
 
 class Sun:
@@ -30,7 +37,7 @@ class Sun:
         position = pvlib.solarposition.ephemeris(stamps, site.latitude, site.longitude)
         self._zenith = position["apparent_zenith"].to_numpy()
         self._azimuth = position["azimuth"].to_numpy()
-        self._day = stamps.day_of_year.to_numpy()
+        self._day, self._month = stamps.day_of_year.to_numpy(), stamps.month.to_numpy()
         self._top = pvlib.irradiance.get_extra_radiation(self._day)
         self.up = self._zenith < 90
         self.low = self._zenith > _LOW_SUN
@@ -52,12 +59,75 @@ class Sun:
         """Ineichen's clear sky with the site's usual turbidity, on the array by Hay and Davies, in W/m²."""
         return np.nan_to_num(self._clear_sky["poa_global"]).astype(np.float32)
 
+    @property
+    def incidence(self) -> Floats:
+        """[time]: the angle between the sun and the modules' normal, in degrees; 90 for a tracker at night."""
+        with np.errstate(invalid="ignore"):
+            return np.nan_to_num(pvlib.irradiance.aoi(*self._surface, self._zenith, self._azimuth), nan=90)
+
+    @property
+    def across_rows(self) -> Floats:
+        """[time]: the angle that would point a tracker at the sun, in degrees. It is negative in the morning."""
+        plane = self._plane
+        return np.asarray(
+            pvlib.shading.projected_solar_zenith_angle(self._zenith, self._azimuth, plane.tilt, plane.azimuth)
+        )
+
+    @property
+    def well_up(self) -> Mask:
+        """[time]: the sun is high and faces the modules, and no row of trackers can shade the next."""
+        high: Mask = (self._zenith <= _HIGH_SUN) & (self.incidence <= _FACING)
+        if self._site.mount == "fixed":
+            return high
+        return high & (np.abs(self.across_rows) <= np.degrees(np.arccos(self._site.gcr)) - _UNEVEN_GROUND)
+
+    def albedo(self, given: float | tuple[float, ...]) -> Floats:
+        """[time], from one figure or from those for January to December."""
+        return np.broadcast_to(given, 12)[self._month - 1]
+
+    def rear_share(self, poa: Floats, albedo: Floats) -> Floats:
+        """[time]: the light on the rear side of the rows, as a share of a [time] `poa` in W/m².
+
+        Source: the infinite-sheds model of Mikofski et al. (2019), on the sky that gives this POA. `albedo` is [time].
+        """
+        site, sky, lit = self._site, self.sky_behind(poa, albedo), self.up & (poa > 0)
+        tilt, facing = (np.broadcast_to(each, len(poa))[lit] for each in self._surface)
+        share = np.zeros(len(poa), np.float32)
+        if lit.any():
+            rows = site.gcr, site.height, site.pitch or _ROW_WIDTH / site.gcr
+            light = [sky[name][lit] for name in ("ghi", "dhi", "dni")]
+            with np.errstate(divide="ignore", invalid="ignore"):
+                rear = pvlib.bifacial.infinite_sheds.get_irradiance_poa(
+                    180 - tilt,
+                    (facing + 180) % 360,
+                    self._zenith[lit],
+                    self._azimuth[lit],
+                    *rows,
+                    *light,
+                    albedo[lit],
+                )["poa_global"]
+            share[lit] = np.nan_to_num(_PAST_THE_RACK * rear / poa[lit]).clip(0, 1)
+        return share
+
+    def spectral_factor(self, technology: str, poa: Floats, water: Floats) -> Floats:
+        """[time]: what a `technology` makes of the light, against what it would make of the standard spectrum.
+
+        Source: Lee and Panchula (2016) where the [time] precipitable `water` is known, in cm. Elsewhere Pelland, Beswick
+        and Thevenard (2020), on the [time] `poa` in W/m² against the clear sky's.
+        """
+        airmass = np.nan_to_num(self.airmass, nan=_MOST_AIRMASS).clip(0.6, _MOST_AIRMASS)
+        index = np.nan_to_num(ratio(poa, self.clear_sky_poa), nan=1).clip(0.1, 1.1)
+        factor = pvlib.spectrum.spectral_factor_pvspec(airmass, index, {"cdte": "fs4-2"}.get(technology, technology))
+        if (known := ~np.isnan(water)).any():
+            factor[known] = pvlib.spectrum.spectral_factor_firstsolar(
+                water[known].clip(0.1, 8), airmass[known], technology
+            )
+        return np.asarray(factor, np.float32)
+
     def transmitted(self) -> Floats:
         """The share of the light that passes the glass, against that at normal incidence, under a clear sky."""
-        tilt, facing = self._surface
-        clear = self._clear_sky
-        with np.errstate(invalid="ignore"):
-            beam = pvlib.iam.physical(pvlib.irradiance.aoi(tilt, facing, self._zenith, self._azimuth))
+        tilt, clear = self._surface[0], self._clear_sky
+        beam = pvlib.iam.physical(self.incidence)
         tilts, sky, ground = _diffuse_modifiers()
         passed = (
             beam * clear["poa_direct"]
@@ -66,13 +136,13 @@ class Sun:
         )
         return np.nan_to_num(ratio(passed, clear["poa_global"]), nan=1).astype(np.float32)
 
-    def transposed(self, ghi: Floats, albedo: float) -> Floats:
+    def transposed(self, ghi: Floats, albedo: Floats) -> Floats:
         """Horizontal irradiance split by Erbs, and put on the array by Perez, both in Driesse's continuous forms.
 
         Parameters
         ----------
         ghi : [time, sensor], in W/m². Night-time, missing and impossible readings pass unchanged.
-        albedo : the ground's reflectance, from 0 to 1.
+        albedo : [time], the ground's reflectance, from 0 to 1.
 
         Returns
         -------
@@ -90,12 +160,12 @@ class Sun:
         with np.errstate(divide="ignore", invalid="ignore"):
             return {"ghi": horizontal, **pvlib.irradiance.erbs_driesse(horizontal, self._zenith, dni_extra=self._top)}
 
-    def from_sky(self, sky: dict[str, Floats], albedo: float) -> Floats:
+    def from_sky(self, sky: dict[str, Floats], albedo: Floats) -> Floats:
         """[time]: what a sky puts on this plane, in W/m², by Perez's model in Driesse's form."""
         with np.errstate(divide="ignore", invalid="ignore"):
             return np.nan_to_num(self._on_array(sky, "perez-driesse", albedo)["poa_global"])
 
-    def sky_behind(self, poa: Floats, albedo: float) -> dict[str, Floats]:
+    def sky_behind(self, poa: Floats, albedo: Floats) -> dict[str, Floats]:
         """The sky that gives a [time] POA in W/m² on this plane: reverse transposition.
 
         This is the bisection of Driesse, Jensen and Perez (2024), for all times at once. pvlib's
@@ -134,14 +204,17 @@ class Sun:
         """The clear sky's [time] `ghi`, `dni` and `dhi`, in W/m²."""
         site, zenith = self._site, self._zenith
         altitude = _altitude(site.latitude, site.longitude)
-        airmass = pvlib.atmosphere.get_absolute_airmass(
-            pvlib.atmosphere.get_relative_airmass(zenith), pvlib.atmosphere.alt2pres(altitude)
-        )
         turbidity = _turbidity(site.latitude, site.longitude)[self._day - 1]
         with np.errstate(divide="ignore", invalid="ignore"):
-            return pvlib.clearsky.ineichen(zenith, airmass, turbidity, altitude, self._top)
+            return pvlib.clearsky.ineichen(zenith, self.airmass, turbidity, altitude, self._top)
 
-    def _on_array(self, sky: Any, model: str, albedo: float = _CLEAR_SKY_ALBEDO) -> Any:
+    @cached_property
+    def airmass(self) -> Floats:
+        """[time]: the absolute air mass; NaN at night."""
+        pressure = pvlib.atmosphere.alt2pres(_altitude(self._site.latitude, self._site.longitude))
+        return pvlib.atmosphere.get_absolute_airmass(pvlib.atmosphere.get_relative_airmass(self._zenith), pressure)
+
+    def _on_array(self, sky: Any, model: str, albedo: Floats | float = _CLEAR_SKY_ALBEDO) -> Any:
         """pvlib's POA components in W/m², from a sky's [time] `dni`, `ghi` and `dhi`, by a transposition model."""
         components = sky["dni"], sky["ghi"], sky["dhi"], self._top
         return pvlib.irradiance.get_total_irradiance(

@@ -1,9 +1,10 @@
 """The modules' temperature: from their thermometers, from stand-ins for those that have failed, or from the air.
 
-The model is the open-rack one of King, Boyson and Kratochvil (2004), SAND2004-3535.
+The model is that of King, Boyson and Kratochvil (2004), SAND2004-3535.
 """
 
 from dataclasses import dataclass
+from typing import get_args
 
 import numpy as np
 import pvlib
@@ -13,21 +14,34 @@ from reportgen.performance.corrections import Corrections
 from reportgen.performance.daylight import Daylight
 from reportgen.performance.filters.reasons import KEPT, Reasons, failing, first_of
 from reportgen.performance.filters.sky import best_reason, pool
-from reportgen.performance.ledger.tables import ASSUMED_WIND, CELL_OVER_BACK
+from reportgen.performance.ledger.tables import ASSUMED_WIND
 from reportgen.performance.model.exposures import Exposures
+from reportgen.project.equipment import Racking
 from reportgen.project.filters import Filter
 from reportgen.stats.arrays import Floats, Ints, nan_median
 
-_SAPM = pvlib.temperature.TEMPERATURE_MODEL_PARAMETERS["sapm"]["open_rack_glass_polymer"]
+RACKINGS: tuple[Racking, ...] = get_args(Racking)
+_MOUNTS = (
+    "open_rack_glass_polymer",
+    "close_mount_glass_glass",
+    "insulated_back_glass_polymer",
+)  # pvlib's names for those
+_A, _B, _CELL_OVER_BACK = (
+    np.array([pvlib.temperature.TEMPERATURE_MODEL_PARAMETERS["sapm"][mount][key] for mount in _MOUNTS], np.float32)
+    for key in ("a", "b", "deltaT")
+)
 
 # A reading is stuck if it holds for so many minutes while the irradiance moves by so many W/m².
 # These move slowly and are logged coarsely, so they get longer than the output does.
 _STUCK_MODULE, _STUCK_AIR = (180, 300), (360, 300)
 
 
-def rise_over_air(poa: Floats, wind: Floats | float) -> Floats:
-    """By how many K the back of a module is warmer than the air, at a POA in W/m² and a wind in m/s."""
-    return pvlib.temperature.sapm_module(poa, 0, wind, _SAPM["a"], _SAPM["b"])
+def rise_over_air(poa: Floats, wind: Floats | float, racking: Ints | int = 0) -> Floats:
+    """By how many K the back of a module is warmer than the air, at a POA in W/m² and a wind in m/s.
+
+    `racking` is a place in `RACKINGS`, by default the open rack's.
+    """
+    return pvlib.temperature.sapm_module(poa, 0, wind, _A[racking], _B[racking])
 
 
 @dataclass(frozen=True)
@@ -55,7 +69,9 @@ class Thermometers:
         self._exposure = exposures.of_thermometers(self._channels)
         self._back, self._reasons = self._with_stand_ins(*daylight.screened(self._channels, *_STUCK_MODULE))
 
-    def cell_temperature(self, exposure: Ints, station: Ints, own_channel: Ints) -> tuple[Floats, Reasons]:
+    def cell_temperature(
+        self, exposure: Ints, station: Ints, own_channel: Ints, racking: Ints
+    ) -> tuple[Floats, Reasons]:
         """[time, group] cell temperature in °C, and its reasons.
 
         It comes from the group's own thermometer, or else from one kind of source for the whole record: the stations'
@@ -69,13 +85,13 @@ class Thermometers:
             back = pool(levelled, channel_map.by_station(self._channels[shared]))[:, station]
             back, reasons = back + self._warmer[:, exposure], best_reason(self._reasons[:, shared])[:, None]
         else:
-            back = self._air.temperature[:, station] + rise_over_air(poa, self._air.wind[:, station])
+            back = self._air.temperature[:, station] + rise_over_air(poa, self._air.wind[:, station], racking)
             reasons = self._air.reasons
         places = {channel: place for place, channel in enumerate(self._channels.tolist())}
         own = np.array([places.get(channel, -1) for channel in own_channel.tolist()], np.intp)
         own_back = pick(self._back, own, np.nan)
         cell = pvlib.temperature.sapm_cell_from_module(
-            np.where(np.isnan(own_back), back, own_back), poa, CELL_OVER_BACK
+            np.where(np.isnan(own_back), back, own_back), poa, _CELL_OVER_BACK[racking]
         )
         return cell.astype(np.float32), np.maximum(reasons, pick(self._reasons, own, Filter.MISSING))
 

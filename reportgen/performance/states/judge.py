@@ -6,8 +6,9 @@ import numpy as np
 
 from reportgen.performance.channel_map import ChannelMap, pick
 from reportgen.performance.daylight import Daylight
-from reportgen.performance.filters.electrical import Output
-from reportgen.performance.ledger.tables import State
+from reportgen.performance.filters.electrical import AT_LIMIT, Output
+from reportgen.performance.ledger.tables import ExportDays, State
+from reportgen.performance.states.export_limit import at_export_limit, daily_ceiling
 from reportgen.performance.states.inverters import Inverters
 from reportgen.performance.states.members import by_input, by_inverter
 from reportgen.performance.states.operating_point import Model, OperatingPoint
@@ -36,6 +37,7 @@ class States:
     standing: Floats  # [unit]: its input's usual share, against the median input's
     inverters: Inverters
     inverter_power: Floats  # [time, inverter]: the sum of `power`
+    export: ExportDays
     shown: OperatingDays
 
 
@@ -54,7 +56,7 @@ class StateJudge:
         daylight : the rows, and the inverters' channels.
         output : [time, unit] power in W and voltage in V.
         model : what the nameplate predicts at the same times.
-        aimed : [day, unit], False where the unit's tracker was off course, so that its light is not known.
+        aimed : [time, unit], False where the unit's tracker was off course, so that its light is not known.
         usual : how the inputs and inverters ran in the months before.
         """
         missing = np.isnan(output.power)
@@ -67,31 +69,60 @@ class StateJudge:
 
         point = OperatingPoint(self.inputs, daylight, output, model, power, silent)
         lender = np.where(self._channel_map.borrows_voltage, self._channel_map.inverter, -1)[self.inputs.first]
-        trusted = aimed[:, self.inputs.first][daylight.day] & ~pick(output.stages_apart, lender, False)
-        signalled = (inverters.at_rating | inverters.at_limit)[:, self._inverter_of_input]
+        trusted = aimed[:, self.inputs.first] & ~pick(output.stages_apart, lender, False)
+        at_export, export_limit, flat = self._export_limit(daylight, inverters, model, usual)
+        signalled = (inverters.at_rating | inverters.at_limit | at_export)[:, self._inverter_of_input]
         held = signalled | (point.held_back(usual, trusted, signalled) & self._has_inverter)
 
         peaks = daylight.daily.peak(inverters.output)
         ceiling = np.where(np.isnan(inverters.rating), np.fmax(usual.ceiling, highest_output(peaks)), inverters.rating)
         at_ceiling = inverters.at_rating | (inverters.output >= _AT_CEILING * ceiling)
+        at_ceiling &= ~(at_export & (inverters.output < AT_LIMIT * inverters.rating))
         by_input = np.where(at_ceiling[:, self._inverter_of_input], np.uint8(State.CLIPPED), np.uint8(State.CURTAILED))
         state = (by_input * held).take(self.inputs.of_unit, axis=1)
         own = (state == State.FREE.value) & ~silent
         complete = self._settle_silent(state, power, model.power, missing, idle, inverters)
         inverter_power, filled = dc.copy(), ~complete.all(axis=1)
         inverter_power[filled] = self.inverters.total(power[filled])
+        # The filter leaves a margin under the rating. The readings in it are in fact free, and the nearest to the limit.
+        nearly = (
+            inverters.at_rating & (inverters.output < AT_LIMIT * inverters.rating) & ~(inverters.at_limit | at_export)
+        )
+        curtailed = (state == State.CURTAILED.value).sum(axis=1, keepdims=True)
+        at_export_share = ratio(
+            *(daylight.daily.total(each) for each in (curtailed * at_export.any(axis=1)[:, None], curtailed))
+        )
         return States(
             state=state,
             power=power,
             own=own,
             held=held.take(self.inputs.of_unit, axis=1),
-            usual_share=point.usual_share,
+            usual_share=point.share_if_free(trusted & (~held | nearly[:, self._inverter_of_input]), held),
             open_circuit=point.open_circuit,
             standing=point.standing[self.inputs.of_unit],
             inverters=inverters,
             inverter_power=inverter_power,
-            shown=OperatingDays(*point.free_days(trusted, held), inverters.daily_efficiency(complete), peaks),
+            shown=OperatingDays(
+                *point.free_days(trusted, held), inverters.daily_efficiency(complete), peaks, flat[:, None]
+            ),
+            export=ExportDays(export_limit, np.nan_to_num(at_export_share[:, 0])),
         )
+
+    def _export_limit(
+        self, daylight: Daylight, inverters: Inverters, model: Model, usual: Usual
+    ) -> tuple[Mask, Floats, Floats]:
+        """The [time, inverter] readings at the plant's limit; that limit by [day] in W; and the [day]s' own flat ceilings.
+
+        A total that is flat because every running inverter is at its rating shows no limit of the plant's.
+        """
+        project = self._channel_map.project
+        feeds_in = ~project.monitored[self.inverters.first]
+        total = inverters.output[:, feeds_in].sum(axis=1)
+        is_under_rating = ~(inverters.output >= AT_LIMIT * inverters.rating) & (inverters.output > 0) & feeds_in
+        flat = daily_ceiling(daylight, total, np.where(is_under_rating.any(axis=1), model.power.sum(axis=1), np.nan))
+        known = 1000 * project.site.export_limit_kw if project.site.export_limit_kw else float(usual.export[0])
+        at_limit, limit = at_export_limit(daylight, total, flat, known)
+        return at_limit[:, None] & feeds_in, limit, flat
 
     def _settle_silent(
         self, state: Ints, power: Floats, expected: Floats, missing: Mask, idle: Mask, inverters: Inverters

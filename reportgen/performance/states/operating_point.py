@@ -12,6 +12,8 @@ from reportgen.performance.states.usual import Usual, band_of, band_sums, means,
 from reportgen.stats.arrays import Floats, Ints, Mask, nan_mean, nan_median, ratio
 
 _OPEN_CIRCUIT = 1.08  # of the usual voltage: Voc is 1.15 to 1.25 times Vmp, less what idle cells warm up
+_JUST_BELOW, _LEAST_NEAR = 0.7, 3  # of the power when held back; and the fewest such readings in a day
+_STEEPEST = 0.06  # of the share, for each e-fold of the air mass: twice what the spectrum gives for silicon
 _LEARNING_STEP = 900  # seconds: the usual values need no more readings than one in so many
 
 
@@ -73,6 +75,27 @@ class OperatingPoint:
             usual_power = (self._expected * self.usual_share)[:, blind]
             held[:, blind] = held_back.by_plateau(power, usual_power, self._daylight.window.step)
         return held
+
+    def share_if_free(self, free: Mask, held: Mask) -> Floats:
+        """[time, input]: of the nameplate's power, what it would make if it were free.
+
+        For a `held` reading that follows from the `free` ones just below the limit on the same day, in steady light, which
+        have that day's dirt. The share also moves with the air mass, through the spectrum, so it is carried on at the slope
+        that those readings show. Without any of them, the usual share stands.
+        """
+        daily, day = self._daylight.daily, self._daylight.day
+        if not held.any():
+            return self.usual_share
+        limit = daily.mean(np.where(held, self._power, np.nan))
+        near = free & self._known & (self._power >= _JUST_BELOW * limit[day]) & self._daylight.steady[:, -1:]
+        airmass = np.log(self._daylight.sun.airmass[self._daylight.rows, None], dtype=np.float32)
+        share, mass = (np.where(near, each, np.nan) for each in (self._current * self._voltage, airmass))
+        is_enough = daily.count(near) >= _LEAST_NEAR
+        mean_share, mean_mass = (np.where(is_enough, daily.mean(each), nan_mean(each.T))[day] for each in (share, mass))
+        across = np.nan_to_num(mass - mean_mass) * is_enough[day]
+        slope = np.nan_to_num(ratio((across * np.nan_to_num(share - mean_share)).sum(), (across**2).sum()))
+        found = mean_share + slope.clip(-_STEEPEST, _STEEPEST).astype(np.float32) * (airmass - mean_mass)
+        return np.where(held & ~np.isnan(found), found, self.usual_share)
 
     def free_days(self, trusted: Mask, held: Mask) -> tuple[Floats, Floats, Floats, Floats]:
         """[day, band, input]: the mean voltage and current of the free readings, their count, and that of all."""

@@ -26,20 +26,22 @@ class Usual:
     """NaN where it is not yet known.
 
     `voltage` and `current` are [band, input], as multiples of the model's. Without a voltage, `current` is the power's.
-    `efficiency`, AC over DC, and `ceiling`, the highest output in W, are [inverter].
+    `efficiency`, AC over DC, and `ceiling`, the highest output in W, are [inverter]. `export` holds one value: the
+    flat ceiling of the plant's total output, in W.
     """
 
     voltage: Floats
     current: Floats
     efficiency: Floats
     ceiling: Floats
+    export: Floats
 
     @classmethod
     def unknown(cls, inputs: int, inverters: int) -> "Usual":
         """What is known before the first month, of so many inputs and inverters: nothing."""
         voltage, current = np.full((2, len(BANDS), inputs), np.nan, np.float32)
         efficiency, ceiling = np.full((2, inverters), np.nan, np.float32)
-        return cls(voltage, current, efficiency, ceiling)
+        return cls(voltage, current, efficiency, ceiling, np.full(1, np.nan, np.float32))
 
     @property
     def fingerprint(self) -> bytes:
@@ -52,7 +54,7 @@ class OperatingDays:
     """What some days show of the same things.
 
     `voltage` and `current` are [day, band, input] means of the free readings. `free` and `readings` are their counts.
-    `efficiency` and `ceiling` are [day, inverter].
+    `efficiency` and `ceiling` are [day, inverter], and `export` is [day, 1].
     """
 
     voltage: Floats
@@ -61,6 +63,7 @@ class OperatingDays:
     readings: Floats
     efficiency: Floats
     ceiling: Floats
+    export: Floats
 
 
 def band_of(suns: Floats) -> Ints:
@@ -113,6 +116,7 @@ def updated(usual: Usual, month: OperatingDays) -> Usual:
         latest(usual.current, month.current, enough),
         latest(usual.efficiency, month.efficiency),
         np.fmax(usual.ceiling, highest_output(month.ceiling)),
+        latest(usual.export, month.export),
     )
 
 

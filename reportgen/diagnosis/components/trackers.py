@@ -1,0 +1,174 @@
+"""Trackers that are stuck or run off their angle, found from the output alone. The method is our own.
+
+Such rows lose as the cosine says: their output, against their peers', follows the sun's angle across the rows in the one
+way that a fixed angle or an offset predicts, and they lose nothing under cloud. Shade from the next row takes only the
+lowest sun, and a fault of the modules is alike at every hour.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from reportgen.diagnosis import limits
+from reportgen.performance.ledger.tables import SUN_ANGLES
+from reportgen.stats.arrays import Floats, Mask, nan_median, ratio
+
+_DIFFUSE = (0.15, 0.4)  # of the light on a tracker in the sun: under a clear sky, and under a hazy one
+_STANDS, _OFFSETS = (
+    np.arange(-60, 61, 5),
+    np.arange(10, 31, 5),
+)  # degrees. A smaller offset costs about 1%, and is not seen
+_SHARES = (1, 1 / 2, 1 / 4)  # of a unit's rows that may be stuck
+_EXPLAINED = 0.8  # of the variance between the angles, that a fault must account for
+# The root mean square between the angles, as a share, with and without the lowest sun. Sound units show under half of it.
+_LEAST_SWING, _LEAST_SWING_IN_HIGH_SUN = 0.03, 0.01
+_WEEKS = (1, 4, 13)  # that are pooled. One finds a short stop, and more an offset under broken cloud
+_FULL_WEIGHT, _LEAST_LIGHT = 2.0, 0.3  # kWh/m² at one angle in those weeks
+_LEAST_ANGLES = 4  # with that much light
+
+
+@dataclass(frozen=True)
+class TrackerFault:
+    """One unit's rows on some days. `angle` is in degrees, positive to the west: where they stand, or their offset."""
+
+    unit: int
+    rows: slice
+    stuck: bool
+    angle: float
+
+
+class Faults:
+    """What each fault that a tracker can have does to its light, by the sun's angle.
+
+    Parameters
+    ----------
+    max_angle, gcr, backtrack : the trackers' greatest angle in degrees, ground cover ratio, and whether they backtrack.
+
+    Attributes
+    ----------
+    stuck, angle : [fault].
+    gain : [fault, angle], the light as a share of a sound row's. The last column is for overcast light.
+    unshaded : [fault, angle], True where neither row can be shaded by the next, on ground that is somewhat uneven.
+    """
+
+    def __init__(self, max_angle: float, gcr: float, *, backtrack: bool) -> None:
+        from pvlib.tracking import singleaxis
+
+        sun = SUN_ANGLES.astype(float)
+        aim = singleaxis(np.abs(sun), np.where(sun < 0, 90, 270), 0, 180, max_angle, backtrack, gcr)["tracker_theta"]
+        stands = [(True, angle, share) for angle in _STANDS[np.abs(_STANDS) <= max_angle + 5] for share in _SHARES]
+        offsets = [(False, side * angle, 1) for angle in _OFFSETS for side in (-1, 1)]
+        table = np.array([(*fault, diffuse) for fault in stands + offsets for diffuse in _DIFFUSE])
+        self.stuck, self.angle = table[:, 0] > 0, table[:, 1]
+        stuck, angle, share, diffuse = table.T[..., None]
+        turned = np.where(stuck, angle, (aim + angle).clip(-max_angle, max_angle))
+
+        def light(rotation: Floats) -> Floats:
+            return np.asarray((1 - diffuse) * np.cos(np.radians(sun - rotation)).clip(0) + diffuse)
+
+        self.gain: Floats = np.column_stack([1 - share * (1 - light(turned) / light(aim)), np.ones(len(turned))])
+        shaded = gcr * np.abs(np.cos(np.radians(sun - turned))) > np.cos(np.radians(np.abs(sun) + 3))
+        self.unshaded: Mask = np.column_stack([~shaded, np.ones(len(turned), bool)])
+        self.high_sun: Mask = np.append(np.abs(sun) < np.degrees(np.arccos(gcr)), True)
+
+    def best(self, level: Floats, light: Floats) -> tuple[np.ndarray, Mask]:
+        """Fit every fault to some [profile, angle] levels, each of which rests on so much `light`, in kWh/m².
+
+        Returns
+        -------
+        [profile]: the fault that fits best, and whether it accounts for the profile, with and without the lowest sun.
+        """
+        weight = np.where(light >= _LEAST_LIGHT, np.minimum(light, _FULL_WEIGHT), 0) * ~np.isnan(level)
+        level = np.nan_to_num(level)
+        explained = []
+        for among, least in ((self.unshaded, _LEAST_SWING), (self.unshaded & self.high_sun, _LEAST_SWING_IN_HIGH_SUN)):
+            sound, faulty = (_misfit(level, weight, gain, among) for gain in (np.ones_like(self.gain), self.gain))
+            swing = np.sqrt(ratio(sound, (weight * level**2) @ among.T))
+            explained.append(np.where(swing >= least, np.nan_to_num(1 - ratio(faulty, sound)), 0))
+        both = np.minimum(explained[0], explained[1] + (_EXPLAINED - limits.BORNE_OUT))
+        best = (explained[0] + both).argmax(axis=1)
+        fits = np.take_along_axis(both, best[:, None], axis=1)[:, 0] >= _EXPLAINED
+        return best, fits & ((weight[:, :-1] > 0).sum(axis=1) >= _LEAST_ANGLES)
+
+
+def against_peers(made: Floats, due: Floats) -> Floats:
+    """[day, unit, angle]: `due` scaled to what the median unit made of its own, which takes out the sensor."""
+    level = np.moveaxis(ratio(made, due), 1, 2)
+    enough = 2 * (~np.isnan(level)).sum(axis=2) > made.shape[1]
+    of_day = nan_median(ratio(made.sum(axis=2), due.sum(axis=2)))
+    # Where most units clip, those that are left may be just the stuck ones.
+    return np.nan_to_num(due * np.where(enough, nan_median(level), of_day[:, None])[:, None])
+
+
+def tracker_faults(made: Floats, due: Floats, faults: Faults) -> Iterator[tuple[TrackerFault, Floats]]:
+    """Find the spans of days on which a unit's rows were stuck or offset.
+
+    Parameters
+    ----------
+    made, due : [day, unit, angle], in kWh/kW: its free output, and that of sound rows. The last angle is overcast light.
+    faults : for these trackers.
+
+    Returns
+    -------
+    Each fault, with the [day of its span] share of the free energy that it took, from 0 to 1.
+    """
+    days = len(made)
+    suspect = np.zeros(made.shape[:2], bool)
+    for weeks in _WEEKS:
+        starts = np.arange(0, days, 7 * weeks)
+        pooled, light = (np.add.reduceat(each, starts, axis=0) for each in (made, due))
+        level = ratio(pooled, light)
+        telling = np.where((light >= _LEAST_LIGHT) & faults.high_sun, level, np.nan)
+        uneven = np.fmax.reduce(telling, axis=2) - np.fmin.reduce(telling, axis=2) > 3 * _LEAST_SWING_IN_HIGH_SUN
+        uneven[uneven] = faults.best(level[uneven], light[uneven])[1]
+        suspect |= uneven[np.arange(days) // (7 * weeks)]
+    for unit in np.flatnonzero(suspect.any(axis=0)).tolist():
+        yield from _spans(unit, made[:, unit].astype(float), due[:, unit].astype(float), suspect[:, unit], faults)
+
+
+def _spans(
+    unit: int, made: Floats, due: Floats, suspect: Mask, faults: Faults
+) -> Iterator[tuple[TrackerFault, Floats]]:
+    """Each run of `suspect` days is fitted as one, and then grown or cut to the days that bear its fault out."""
+    level, taken = np.nan_to_num(ratio(made, due)), np.zeros(len(made), bool)
+    runs = np.split(np.flatnonzero(suspect), np.flatnonzero(np.diff(np.flatnonzero(suspect)) > 1) + 1)
+    for run in sorted(runs, key=len, reverse=True):
+        if not len(run := run[~taken[run]]):
+            continue
+        fault = int(faults.best(*_pooled(made[run], due[run]))[0][0])
+        gain, among = faults.gain[fault], faults.unshaded[fault]
+        sound, faulty = (_misfit(level, due, each[None], among[None])[:, 0] for each in (np.ones_like(gain), gain))
+        evidence = np.where(taken, -np.inf, sound - faulty)
+        rows = _best_run(evidence, int(run[evidence[run].argmax()]))
+        (fault,), (fits,) = faults.best(*_pooled(made[rows], due[rows]))
+        if not fits or (evidence[rows] > 0).sum() < limits.SINCE_LOGGED:
+            continue
+        taken[rows], gain, among = True, faults.gain[fault], faults.unshaded[fault]
+        scale = (made[rows] * among).sum() / (due[rows] * gain * among).sum()
+        lost = (scale * due[rows] - made[rows])[:, :-1].sum(axis=1).clip(0)
+        share = np.nan_to_num(ratio(lost, lost + made[rows].sum(axis=1)))
+        yield TrackerFault(unit, rows, bool(faults.stuck[fault]), float(faults.angle[fault])), share
+
+
+def _pooled(made: Floats, due: Floats) -> tuple[Floats, Floats]:
+    """The [1, angle] level and light of some [day, angle] sums."""
+    return ratio(made.sum(axis=0), due.sum(axis=0))[None], due.sum(axis=0)[None]
+
+
+def _misfit(level: Floats, weight: Floats, gain: Floats, among: Mask) -> Floats:
+    """[profile, fault]: the weighted sum of squares of [profile, angle] levels about the best multiple of each `gain`."""
+    products, squares = (weight * level) @ (gain * among).T, weight @ (gain**2 * among).T
+    return np.maximum((weight * level**2) @ among.T - np.nan_to_num(ratio(products**2, squares)), 0)
+
+
+def _best_run(evidence: Floats, seed: int) -> slice:
+    """The days around a `seed` whose [day] `evidence` adds up to the most.
+
+    Days that tell nothing are kept in, and so is the end of the record unless it clearly shows the rows to be sound.
+    """
+    before, after = evidence[seed::-1].cumsum(), evidence[seed:].cumsum()
+    first, stop = seed - int(before.argmax()), len(evidence) - int(after[::-1].argmax())
+    usual = after.max() / (stop - seed)
+    is_open = after.max() - after[-1] < limits.SINCE_LOGGED * usual / 2
+    return slice(first, len(evidence) if is_open else stop)
