@@ -63,10 +63,11 @@ def all_weather_of(history: History) -> AllWeather:
     on_grey_days = ratio(ratio(monthly_made, monthly_due)[..., Light.OVERCAST], in_sun)
     in_sensors_plane = ~history.mismatched
     in_sensors_plane[list(ledger.instruments.transposed)] = False
+    level = by_light.level_in_any_light(light.energy, due, contrast, capacity)
     if on_trackers and alike:
-        level = by_light.level_in_any_light(*on_trackers.clear_of_row_shade(), contrast, np.ones_like(capacity))
-    else:
-        level = by_light.level_in_any_light(light.energy, due, contrast, capacity)
+        level = on_trackers.level_in_the_sun()
+    elif (low := by_light.noon_elevation(history.days, history.project.site.latitude) < limits.ROWS_SHADE).any():
+        level[low & ~_settled_days(history)[1]] = np.nan
     return AllWeather(
         level=level,
         weak_light=by_light.weak_light_gain(contrast, on_grey_days[months]),

@@ -152,6 +152,7 @@ TABLE = (
             _THROUGH_A_MAKE,
             Rule("shown", electrical.whole_strings, "fell_by_whole_parts"),
             Rule("possible", electrical.strings_may_have_opened, "whole_strings"),
+            Rule("suggested", electrical.strings_opened_before, "opened_before"),
             Rule("ruled_out", place.watched_among_peers, "set_aside"),
             Rule("ruled_out", electrical.under_one_string, "under_one_string"),
         ),

@@ -215,12 +215,16 @@ class Episodes:
         """One episode for each block, or for each unit where the equipment table names no blocks."""
         table, rows = self._diagnosis.all_weather, self._rows
         share, lies = np.nan_to_num(table.tracker[rows]) / 100, table.tracker > 0
-        for _, _, members in gathered(self._history, np.flatnonzero(lies[rows].any(axis=0)), limits.TOGETHER_SHARE):
+        seemed_held = (
+            self._history.ledger.states.forgone[rows, :, State.CURTAILED] * self._diagnosis.seems_held_back[rows]
+        )
+        lost = self._made * share / (1 - share) + seemed_held
+        for _, _, members in gathered(self._history, np.flatnonzero(lies[rows].any(axis=0)), limits.SHARED):
             own = np.isin(np.arange(len(self._history.ids)), members)
             stuck, offset = (each[rows, members] for each in (table.stuck_at, table.offset))
             is_stuck = np.isnan(stuck).sum() < np.isnan(offset).sum()
             angle = float(nan_median((stuck if is_stuck else offset).ravel()))
-            for episode in self._cover("tracker", self._made * share / (1 - share) * own, lies & own):
+            for episode in self._cover("tracker", lost * own, lies & own):
                 yield replace(episode, stuck_at=angle) if is_stuck else replace(episode, offset=angle)
 
     def _cover(
@@ -231,7 +235,7 @@ class Episodes:
         by_unit = lost.sum(axis=0, dtype=float)
         if not len(members := np.flatnonzero(by_unit > 0)):
             return
-        places = gathered(history, members, limits.TOGETHER_SHARE if kind == "tracker" else limits.SHARED)
+        places = gathered(history, members, limits.SHARED)
         scope, name = places[0][:2] if len(places) == 1 else ("unit", kind)
         days = np.asarray(lies[: rows.stop, members].any(axis=1))
         first = rows.start + int(days[rows].argmax())

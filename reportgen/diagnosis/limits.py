@@ -61,6 +61,9 @@ LEAST_LEFT = 0.05  # of a level: a loss is put back from no less, since so littl
 # Peers in all weather.
 UNEVEN_CLOUD = 4  # robust standard deviations among the units: a contrast between kinds of light must stand out so far
 LEAST_LIGHT = 0.8  # kWh/m² of free readings in a day. In less, the current sensors' offsets show
+ROWS_SHADE = (
+    21.0  # degrees of the sun at noon: under it, rows shade each other all day, and only grey days compare units
+)
 SHADE = 4.0  # percent lost in one kind of sun, against overcast light, over a month. Sound units show under 1
 PLANT_SHADE = 20.0  # the same against the sensor: reflection alone takes up to 15 from a roof that faces east in winter
 SHADE_UNDER_CLOUD = 1 / 3  # of the loss: what shades the sun also hides some sky, and thin cloud lets some beam through

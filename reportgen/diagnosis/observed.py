@@ -1,6 +1,6 @@
 """What a loss and its signs are measured on: any units' daily level against their peers or against the sensor."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
@@ -34,6 +34,7 @@ class Observed:
     shaded : [day, unit], the season of shade.
     swapped : [unit], by how many percent higher its first irradiance sensor would put its level, by the logged swaps.
     open_falls : the falls that are still open and still in `history`.
+    strings_opened : the place of the unit of each open string that has been taken out of `history`.
     """
 
     history: Corrected
@@ -43,6 +44,7 @@ class Observed:
     drifts: tuple[SensorDrift, ...]
     swapped: Floats
     open_falls: tuple[Loss, ...] = ()
+    strings_opened: Ints = field(default_factory=lambda: np.zeros(0, np.intp))
 
     def units_of(self, loss: Loss) -> list[Unit]:
         """The rows of the equipment table for the units of a `loss`."""

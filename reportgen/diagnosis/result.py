@@ -32,6 +32,7 @@ from reportgen.diagnosis.rises import Overshoot, overshoots, unexplained_rises
 from reportgen.diagnosis.signs.instruments import swapped_with_a_partner
 from reportgen.diagnosis.standing import Shortfall, shortfalls
 from reportgen.performance.ledger.history import History
+from reportgen.performance.ledger.tables import State
 from reportgen.project.period import Period
 from reportgen.stats.arrays import Floats, Mask
 from reportgen.stats.changes.limits import GROSS
@@ -87,6 +88,14 @@ class Diagnosis:
         return np.asarray(self.dirt.change.any(axis=0)) & (not self.history.ledger.setup.soiling_measured)
 
     @cached_property
+    def seems_held_back(self) -> Mask:
+        """[day, unit]: its tracker is at fault, and the plant is not curtailed. Rows turned from the sun are cooler, so
+        their voltage rises as their current falls, just as under a limit.
+        """
+        is_curtailed = self.history.ledger.states.forgone[..., State.CURTAILED] > 0
+        return np.asarray((self.all_weather.tracker > 0) & (is_curtailed.mean(axis=1, keepdims=True) <= 1 / 2))
+
+    @cached_property
     def stoppages(self) -> Stoppages:
         """The energy lost to outages, curtailment and clipping. A dossier's attachments do not hold what this needs."""
         history, ledger = self.history, self.history.ledger
@@ -96,7 +105,12 @@ class Diagnosis:
         counted = counted_of(ledger.states, ledger.meters, counters, history.daylight_minutes) if counters else None
         read = np.asarray(ledger.channels.read.any(axis=1))
         return stoppages_of(
-            ledger.states, counted, ledger.weather.coldest, history.daylight_minutes, read, history.mismatched
+            ledger.states,
+            counted,
+            ledger.weather.coldest,
+            history.daylight_minutes,
+            read,
+            history.mismatched | self.seems_held_back,
         )
 
     def shortfalls(self, rows: slice) -> list[tuple[Shortfall, Judgement]]:
@@ -160,7 +174,10 @@ def diagnose(history: History, period: Period, all_weather: AllWeather | None = 
     seen = replace(seen, history=seen.history.without(swapped))
     own = _with_shade_put_back(_freed_of(seen.history, taken_out), seen, dirt)
     still_open = {id(e.loss): e.loss for e in events if e.end is None and e.origin not in NOT_THE_MODULES}
-    present = PresentLosses(replace(seen, history=own, open_falls=tuple(still_open.values())))
+    opened = np.array(
+        [e.unit for e in taken_out if e.cause == "open_string" and e.unit is not None and not e.end], np.intp
+    )
+    present = PresentLosses(replace(seen, history=own, open_falls=tuple(still_open.values()), strings_opened=opened))
     mismatches = capacity_mismatches(present.seen)
     set_aside |= _set_aside(history, dirt, taken_out, mismatches)
     found = Diagnosis(

@@ -8,6 +8,7 @@ from reportgen.performance.ledger.history import History
 from reportgen.performance.ledger.tables import Light
 from reportgen.stats.arrays import Floats, Ints, Mask, nan_median, ratio
 
+_LEAST_LOW_SUN = 0.1  # kWh/m² at one end of a day
 _TRACE = 0.01  # percent: it marks a day of a tracker's fault on which nothing was lost
 
 
@@ -40,10 +41,19 @@ class Trackers:
             (stuck_at if fault.stuck else offset)[fault.rows, fault.unit] = fault.angle
         return [lost, stuck_at, offset]
 
-    def clear_of_row_shade(self) -> list[Floats]:
-        """Each unit's output and its peers', in kWh/kW, as [day, unit, 2]: under cloud, and in the sun without backtracking."""
+    def level_in_the_sun(self) -> Floats:
+        """[day, unit]: its output in percent of its peers', in the sun and without backtracking; NaN with too little of that.
+
+        On a day that is clipped from end to end, the better of the morning's and the evening's lowest sun serves, since
+        sloping ground puts a row in its neighbour's shade at only one of them.
+        """
         in_sun = np.append(self._faults.high_sun[:-1], False)
-        return [np.stack([each[..., -1], each[..., in_sun].sum(axis=2)], axis=2) for each in (self._made, self._due)]
+        made, due = (each[..., in_sun].sum(axis=2) for each in (self._made, self._due))
+        ends = [
+            ratio(self._made[..., end], self._due[..., end] * (self._due[..., end] >= _LEAST_LOW_SUN))
+            for end in (0, -2)
+        ]
+        return 100 * np.where(due >= limits.LEAST_LIGHT, ratio(made, due), np.maximum(*ends))
 
     def of_sensor(self, served: Ints) -> list[TrackerFault]:
         """The faults of the rows that carry a sensor, which make all the units that it has `served` seem to gain alike."""

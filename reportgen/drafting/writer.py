@@ -132,6 +132,7 @@ def _equipment(proposal: Proposal, values: Mapping[str, float]) -> Iterator[str]
                 None,
                 seen + (f", or {np.median(peaks) / values[rating]:.1f} times {rating}" if peaks and values else ""),
             )
+        yield "# kwp = 250                         # its size, in place of both counts, if you do not know them"
 
     if len(proposal.units) > FEW:
         yield from (

@@ -14,7 +14,19 @@ if TYPE_CHECKING:
 
 SCHEMA = 1
 Delivery = Literal["sent", "already_sent", "dry_run", "awaiting_data", "failed"]
-_CAUSES = ("outage", "curtailment", "clipping", "snow", "shade", "soiling", "wiring", "modules", "unexplained")
+_CAUSES = (
+    "outage",
+    "curtailment",
+    "clipping",
+    "snow",
+    "shade",
+    "soiling",
+    "tracker",
+    "inverter",
+    "wiring",
+    "modules",
+    "unexplained",
+)
 _URGENCY = ("action", "no_data", "watch", "healthy")
 
 

@@ -41,7 +41,7 @@ def site_facts(project: Project) -> SiteFacts:
         **project.site.model_dump(include=set(SiteFacts.__annotations__)),
         capacity_kw=float(project.capacity.sum()) / 1000,
         modules=sum(unit.modules for unit in project.units),
-        units={kind: kinds.count(kind) for kind in ("combiner", "string", "module") if kind in kinds},
+        units={kind: kinds.count(kind) for kind in ("inverter", "combiner", "string", "module") if kind in kinds},
     )
 
 

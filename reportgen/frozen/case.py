@@ -86,7 +86,7 @@ class Plant:
         self.single: Mask = np.array([unit["kind"] == "module" for unit in self.units])
         ratings = np.array([self.rating(unit["module"]) for unit in self.units])
         counts = [unit.get("modules_per_string", 0) * unit.get("strings", 0) for unit in self.units]
-        self.watts: Floats = counts * ratings + [1000 * unit.get("kwp", 0) for unit in self.units]
+        self.watts: Floats = np.array(counts) * ratings + [1000 * unit.get("kwp", 0) for unit in self.units]
         self.modules: Ints = np.round(self.watts / ratings).astype(np.intp)
         self.after_losses: Floats = np.ones(len(self.units))  # the share of a sound module's power that is metered
         self.uncertainty: Floats = np.zeros(len(self.units))  # standard, in percent

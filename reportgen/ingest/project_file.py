@@ -57,7 +57,8 @@ def load_project(path: Path) -> Project:
             notices += sheet.notices
         else:
             tables[name] = [(f"{path}: equipment.{name} #{n}", row) for n, row in enumerate(table, start=1)]
-    tables["units"] = [(where, _with_defaults(row, settings.equipment.defaults)) for where, row in tables["units"]]
+    rows = ((where, _with_defaults(row, settings.equipment.defaults)) for where, row in tables["units"])
+    tables["units"] = [(where, {"kind": _likely_kind(row, settings)} | row) for where, row in rows]
     if not tables["units"]:
         raise InputError(f"{path}: equipment.units is empty. List at least one combiner, string or module.")
     equipment = build_equipment(tables, settings.modules)
@@ -183,6 +184,13 @@ def _unknown(value: Any, place: str) -> Iterator[str]:
             yield from _unknown(item, place)
     elif value == UNKNOWN:
         yield place
+
+
+def _likely_kind(row: Mapping[str, Any], settings: Settings) -> str:
+    """For a unit that names none. It is an inverter if only AC is logged, or if it is the whole of one."""
+    has_dc = any(column.quantity.startswith("dc_") for source in settings.data for column in source.columns.values())
+    inverter = row.get("inverter", row.get("id") if "kwp" in row else None)
+    return "inverter" if not has_dc or (inverter is not None and inverter == row.get("id")) else "combiner"
 
 
 def _with_defaults(row: Mapping[str, Any], defaults: dict[str, Any]) -> dict[str, Any]:

@@ -19,7 +19,7 @@ from reportgen.performance.ledger.all_daylight import (
     state_days,
 )
 from reportgen.performance.ledger.clear_sky_sums import ClearSkySums
-from reportgen.performance.ledger.good_light import good_light_days
+from reportgen.performance.ledger.good_light import best_readings, good_light_days
 from reportgen.performance.ledger.instrument_days import extra_heating, instrument_days
 from reportgen.performance.ledger.sensor_diagnostics import channel_days, weather_days
 from reportgen.performance.ledger.sweeps import sweep_days
@@ -91,9 +91,7 @@ class Chain:
             failing(output.power < model.power * np.float32(filters.min_output / 100), Filter.NO_OUTPUT, filters),
         )
         exposure = groups.exposure[groups.of_unit]
-        good = (reasons == KEPT) & aimed & daylight.good_light.take(exposure, axis=1)
-        steady = daylight.steady.take(exposure, axis=1)
-        good_light, counted = good_light_days(daylight, good, steady, output, self._nameplate, factors, groups.of_unit)
+        counted, grade = best_readings(daylight, (reasons == KEPT) & aimed, states.in_the_sensors_light, exposure)
         reasons = first_of(reasons, trackers.reasons[daylight.day], daylight.sky_reasons.take(exposure, axis=1))
         checked = trackers.checked | sky.checked | output.checked
         clear = ClearSkySums(daylight, reasons, output, self._nameplate, self._peers.sets)
@@ -107,7 +105,7 @@ class Chain:
         steps = np.full(len(light), window.step, np.uint16)
         tables = Tables(
             units=clear.unit_days(factors, groups.of_unit, derate, by_state.energy_nameplate[..., State.FREE], checked),
-            good_light=good_light,
+            good_light=good_light_days(daylight, counted, grade, output, self._nameplate, factors, groups.of_unit),
             states=by_state,
             light=self._light_days(sums, states, model, aimed & ~excluded[daylight.day]),
             angles=self._angle_days(daylight, peer_output, states, model),
@@ -162,6 +160,7 @@ class Chain:
         sun, rows = daylight.sun, daylight.rows
         poa = np.fmax(daylight.poa[:, -1], 1000 * peer_output[:, 0])
         sunny = kind_of_light(poa, sun.clear_sky_poa[rows], sun.solar_time[rows]) != Light.OVERCAST
+        sunny &= daylight.steady[:, -1] | np.isnan(daylight.poa[:, -1])
         return angle_days(daylight, sunny, states, model.power, self._nameplate.power)
 
     def _light_days(self, sums: LightSums, states: States, model: Model, counted: Mask) -> LightDays:

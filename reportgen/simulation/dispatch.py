@@ -38,6 +38,10 @@ def dispatch_of(plant: Plant, days: Days, weather: Weather, available: Floats) -
     limit = np.minimum(logged_limit, _unlogged_limit(plant, days, weather, available))
     running = _running(plant, days, weather)
     share = np.minimum(limit / np.maximum(available, 1), 1) * running
+    for fault, _, during in plant.active("export_limit", days):
+        total = (available * share).sum(axis=1, keepdims=True)
+        allowed = np.minimum(plant.ac_rating.sum() * fault.amount / 100 / np.maximum(total, 1), 1)
+        share *= np.where(during[weather.day, None], allowed, 1)
     return Dispatch(available, share, running, logged_limit)
 
 
@@ -72,6 +76,9 @@ def _running(plant: Plant, days: Days, weather: Weather) -> Mask:
     for kind in ("inverter_outage", "dark_outage"):
         for _, inverter, during in plant.active(kind, days):
             running[during[weather.day], inverter] = False
+    for fault, _, _ in plant.active("commissioning", days):
+        delays = (np.datetime64(fault.end) - np.datetime64(fault.start)) * np.linspace(0, 1, len(plant.inverters))
+        running &= (days[:, None] >= np.datetime64(fault.start) + delays)[weather.day]
     for fault, inverter, during in plant.active("trips", days):
         rng = plant.random(f"trips of {plant.inverters[inverter]}", days)
         middle = rng.uniform(*_TRIP_MIDDLE_HOURS, len(days))

@@ -10,6 +10,7 @@ from reportgen.stats.arrays import Days, Floats
 
 _EFFICIENCY = 0.985
 _OPEN_CIRCUIT = 1.19  # Voc ÷ Vmp
+_SHORT_CIRCUIT, _KNEE = 1.05, 0.06  # Isc ÷ Imp; and the share of Vmp within which the current nears Isc
 _WRITTEN_INSTEAD = {"zeros_logged": 0.0, "lost_connection": np.nan, "dark_outage": np.nan}
 
 
@@ -36,6 +37,10 @@ def inverter_readings(
     inverter = plant.inverter[: plant.spec.combiners]
     firsts = np.flatnonzero(np.diff(inverter, prepend=-1))
     stage = voltage[:, firsts]
+    for fault, place, during in plant.active("wrong_voltage", days):
+        rows, under = during[weather.day], fault.amount / 100
+        stage[rows, place] *= 1 - under
+        current[np.ix_(rows, inverter == place)] *= 1 + (_SHORT_CIRCUIT - 1) * (1 - np.exp(-under / _KNEE))
     dispatch = dispatch_of(plant, days, weather, np.add.reduceat(current, firsts, axis=1) * stage * _EFFICIENCY)
 
     # An inverter sheds power by moving its strings toward open circuit.
@@ -50,6 +55,9 @@ def inverter_readings(
     current *= 1 + 0.002 * rng.standard_normal(current.shape, np.float32)
     for _, unit, during in plant.active("stuck_current", days):
         current[during[weather.day], unit] = 0.6 * plant.capacity[unit] / plant.voltage[unit]
+    for _, unit, during in plant.active("swapped_channels", days):
+        rows = during[weather.day]
+        current[np.ix_(rows, [unit, unit - 1])] = current[np.ix_(rows, [unit - 1, unit])]
     stages += (stages > 0) * rng.normal(0, 0.4, stages.shape)
     ac_kw = dispatch.made * rng.normal(1, 0.001, stage.shape) / 1000
 

@@ -121,8 +121,10 @@ class Plant:
                 float
             ) / DAYS_PER_YEAR
             current[:, self.batch == batch] *= np.clip(1 - fault.amount / 100 * years * during, 0, 1)[:, None]
+        opened = np.zeros(current.shape)
         for fault, unit, during in self.active("open_string", days):
-            current[during, unit] *= max(1 - fault.amount / self.strings[unit], 0)
+            opened[during, unit] += fault.amount
+        current *= np.maximum(1 - opened / self.strings, 0)
         for fault, unit, during in self.active("current_loss", days):
             current[during, unit] *= 1 - fault.amount / 100
         for fault, unit, during in self.active("voltage_loss", days):

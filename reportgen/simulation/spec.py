@@ -35,8 +35,11 @@ KINDS = {
     "voltage_loss": Kind("unit", 3, "% of a monitored module's voltage lost", (-100, 100)),
     "dead_unit": Kind("unit", 0, "no output at all"),
     "stuck_current": Kind("unit", 0, "the reading holds at 60% of the rated current"),
+    "swapped_channels": Kind("unit", 0, "its current is logged as that of the unit before it, and the reverse"),
     "weak_batch": Kind("batch", 1.5, "% of the current lost each year, on top of normal ageing", (-100, 100)),
     "plant_loss": Kind("plant", 3, "% of the current lost everywhere", (-100, 100)),
+    "commissioning": Kind("plant", 0, "the inverters start one by one, from the first day to the last"),
+    "close_roof": Kind("plant", 0, "the modules lie close over a roof, and run hotter", mount="fixed"),
     "dry_season": Kind("plant", 0, "no rain falls, so the dust builds up"),
     "wash": Kind("plant", 0, "the dust is washed off on the first day, which the log records"),
     "other_plane": Kind("inverter", 90, "the azimuth that its units face, in degrees", (0, 360), mount="fixed"),
@@ -53,8 +56,11 @@ KINDS = {
     "heat_derating": Kind(
         "inverter", 2, "% of the AC rating lost for each K of air above 25 °C", (0, 100), takes_all=True
     ),
+    "export_limit": Kind("plant", 85, "unlogged limit on the plant's total, in % of the AC ratings", (0, 100)),
+    "wrong_voltage": Kind("inverter", 15, "% by which it holds its strings under their best voltage", (5, 50)),
     "unequal_voltages": Kind("inverter", 60, "V by which the second power stage runs high", (-500, 500)),
     "stuck_tracker": Kind("tracker", -40, "the angle at which it stands, in degrees", (-90, 90), mount="tracker"),
+    "offset_tracker": Kind("tracker", 18, "degrees by which it runs too far to the west", (-45, 45), mount="tracker"),
     "wrong_setpoint": Kind("block", 0, "the angle at which its trackers are told to stow", (-90, 90), mount="tracker"),
     "bad_sensor": Kind("station", -12, "% by which its irradiance reads high", (-100, 100)),
     "sensor_drift": Kind("station", -1.5, "% a year by which its irradiance drifts", (-100, 100)),

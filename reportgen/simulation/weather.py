@@ -71,7 +71,8 @@ def weather_of(plant: Plant, days: Days) -> Weather:
     hour = (np.arange(len(day)) % per_day + 0.5) * step / 3600
     air = (23 + 11 * season + rng.normal(0, 2, len(days)))[day] + 7 * np.cos(2 * np.pi * (hour - 15.5) / 24)
     wind = 2.5 * np.exp(0.4 * drifting_noise(rng, (len(day), 1), step, 7200)[:, 0])
-    sapm = pvlib.temperature.TEMPERATURE_MODEL_PARAMETERS["sapm"]["open_rack_glass_polymer"]
+    racking = "close_mount_glass_glass" if plant.spec.has("close_roof") else "open_rack_glass_polymer"
+    sapm = pvlib.temperature.TEMPERATURE_MODEL_PARAMETERS["sapm"][racking]
     back = pvlib.temperature.sapm_module(poa, air[:, None], wind[:, None], sapm["a"], sapm["b"])
     station_back = pvlib.temperature.sapm_module(station_poa, air[:, None], wind[:, None], sapm["a"], sapm["b"])
     soiling = _soiling(plant)[(days - plant.days[0]).astype(int)]
@@ -118,6 +119,8 @@ def _trackers(plant: Plant, days: Days, day: Ints, zenith: Floats, azimuth: Floa
     angle = setpoint.copy()
     for fault, tracker, during in plant.active("stuck_tracker", days):
         angle[during[day], tracker] = fault.amount
+    for fault, tracker, during in plant.active("offset_tracker", days):
+        angle[during[day], tracker] = (angle[during[day], tracker] + fault.amount).clip(-MAX_ANGLE, MAX_ANGLE)
     return angle, setpoint
 
 

@@ -46,7 +46,7 @@ function mapView(view, place) {
   // The report's list says which units give no output at the record's end.
   const stopped = place.last === DATA.days - 1 ? rows.filter((row) => DATA.stopped.includes(row.id)) : [];
   if (stopped.length) traces.push(trace(stopped, { symbol: "x-thin", size: 0.7 * size, line: { color: COLOURS.ink, width: 1.5 } }));
-  plot(view, "map", "Map of the units. The Combiners tab lists the same figures.", traces, layout, (unit) => go({ unit }));
+  plot(view, "map", "Map of the units. The Units tab lists the same figures.", traces, layout, (unit) => go({ unit }));
   view.append(note("Grey has no figure in this range. Losses that lie together suggest a shared cause."));
   if (stopped.length) view.append(note(`Crosses mark the ${counted(stopped.length, "unit")} without output.`));
 }

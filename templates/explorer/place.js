@@ -1,5 +1,5 @@
 // Where the reader is. It lives in the address, so that a link opens the same view.
-const TABS = { plant: "Plant", circuit: "Circuits", inverter: "Inverters", units: "Combiners", sky: "Clear sky", map: "Map" };
+const TABS = { plant: "Plant", circuit: "Circuits", inverter: "Inverters", units: "Units", sky: "Clear sky", map: "Map" };
 
 function currentPlace() {
   const keys = Object.fromEntries(new URLSearchParams(location.hash.slice(1)));

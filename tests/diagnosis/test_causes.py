@@ -14,7 +14,7 @@ from reportgen.diagnosis.causes import ALSO_TOLD, SIGNS_OF_MODULES, TABLE
 from reportgen.diagnosis.judgement import Judgement
 from reportgen.documents.text import causes as words
 from reportgen.ingest.series.columns import Channel
-from reportgen.performance.ledger.tables import ChannelDays, Light
+from reportgen.performance.ledger.tables import SUN_ANGLES, AngleDays, ChannelDays, Light
 
 MARCH = 60  # the row of its first day
 ODD = 0.92  # of a unit's current: 0.64 of its 8 strings
@@ -32,7 +32,7 @@ class Scene(Quiet):
     def __init__(self, columns=SPREAD, months=4, units=12, **keys):
         super().__init__(months, units, columns, **keys)
         self.channels, self.filters_ran, self.has_voltage, self.has_ac = [], True, True, True
-        self.units = ALL
+        self.units, self.has_angles = ALL, False
 
     def lose(self, units, left=ODD, what="current", rows=slice(MARCH, None)):
         self.units = units
@@ -75,12 +75,16 @@ class Scene(Quiet):
             channels=replace(ChannelDays.unknown(*shape), read=np.full(shape, 600, np.uint16)),
             setup=replace(ledger.setup, channels=tuple(self.channels), soiling_measured=has_soiling),
         )
+        if self.has_angles:  # the same level at every angle of the sun
+            rated = np.full((*units.energy.shape, len(SUN_ANGLES)), 0.4)
+            ledger = replace(ledger, angles=AngleDays(rated * self.current[..., None], rated))
         return replace(history, ledger=ledger), period
 
     def fall(self):
         """The judgement of the last event, on the record from which it has not yet been taken out."""
         found = self.diagnosis()
-        return Judgement(found.events[-1].loss, replace(found.present.seen, history=found.measured))
+        falls = tuple(event.loss for event in found.events if event.end is None)
+        return Judgement(found.events[-1].loss, replace(found.present.seen, history=found.measured, open_falls=falls))
 
     def now(self):
         """The judgement of what the units that were last changed lack now."""
@@ -134,6 +138,14 @@ def one_by_one(left, what):
     return scene.given(units=BATCH)
 
 
+def losing_strings():
+    """U0 loses three strings and the rest of its batch one each, a month apart. The last fall is a fifth too large."""
+    scene = Scene(months=9)
+    for number, (unit, left) in enumerate([(0, 7 / 8), (0, 6 / 7), (0, 5 / 6), (4, 7 / 8), (8, 7 / 8), (4, 5.8 / 7)]):
+        scene.lose([unit], left, rows=slice(100 + 25 * number, None))
+    return scene
+
+
 def under_snow(coldest, even=False):
     scene = Scene().set("coldest", ALL, coldest)
     return scene.lose([0], 0.3 if even else np.resize([0.2, 0.3, 0.4, 0.25], (20, 1)), rows=slice(-20, None))
@@ -180,6 +192,12 @@ CASES = [  # the row, its state, the reason, and the plant
     ("current_sensors", "shown", "ac_disagrees", lambda: Scene().lose([0], what="reads").fall()),
     ("current_sensors", "shown", "ac_disagrees", lambda: Scene().slide(BATCH, what="reads").given(units=BATCH).fall()),
     ("current_sensors", "suggested", "ac_may_disagree", lambda: Scene().lose([0], 0.9878, "reads").fall()),
+    (
+        "current_sensors",
+        "shown",
+        "channels_swapped",
+        lambda: Scene(SPREAD | {"strings": [8, 6] * 6}).lose([1], 8 / 6, "reads").lose([0], 6 / 8, "reads").fall(),
+    ),
     ("current_sensors", "ruled_out", "ac_agrees", lambda: Scene().lose([0]).fall()),
     ("current_sensors", "possible", "no_data", lambda: Scene().lose([0]).given(has_ac=False).fall()),
     ("current_sensors", "possible", "no_data", lambda: Scene().always([0]).now()),
@@ -227,6 +245,8 @@ CASES = [  # the row, its state, the reason, and the plant
     ("capacity_data", "ruled_out", "single_modules", lambda: Scene(SINGLE).always([0]).now()),
     ("open_strings", "shown", "fell_by_whole_parts", lambda: Scene().lose([0], 6 / 8).fall()),
     ("open_strings", "ruled_out", "not_whole_parts", lambda: Scene().lose([0]).fall()),
+    ("open_strings", "shown", "keep_opening", lambda: losing_strings().fall()),
+    ("open_strings", "suggested", "opened_before", lambda: losing_strings().slide([0], 0.9).now()),
     ("open_strings", "ruled_out", "one_string", lambda: Scene(SPREAD | {"strings": 1}).lose([0]).fall()),
     ("open_strings", "ruled_out", "single_modules", lambda: monitored_among_combiners().now()),
     ("open_strings", "ruled_out", "in_voltage", lambda: Scene().lose([0], 7 / 8, "voltage").fall()),
@@ -288,6 +308,18 @@ CASES = [  # the row, its state, the reason, and the plant
     ("orientation", "ruled_out", "fits_its_plane", lambda: Scene().always(BATCH).now()),
     ("trackers", "possible", "no_data", lambda: Scene(**TRACKER).lose(BATCH).given(filters_ran=False).fall()),
     ("trackers", "ruled_out", "filtered", lambda: Scene(**TRACKER).lose(BATCH).fall()),
+    (
+        "trackers",
+        "ruled_out",
+        "in_voltage",
+        lambda: Scene(**TRACKER).lose(BATCH, what="voltage").given(filters_ran=False).fall(),
+    ),
+    (
+        "trackers",
+        "ruled_out",
+        "flat_through_the_day",
+        lambda: Scene(**TRACKER).lose(BATCH).given(filters_ran=False, has_angles=True).fall(),
+    ),
     ("trackers", "ruled_out", "fixed", lambda: Scene().lose(BATCH).given(filters_ran=False).fall()),
     ("clipping", "suggested", "voltage_high", lambda: held_back().fall()),
     ("clipping", "ruled_out", "filtered", lambda: held_back().given(filters_ran=True).fall()),
@@ -303,7 +335,7 @@ CASES = [  # the row, its state, the reason, and the plant
         lambda: Scene().lose(INVERTER).given(has_voltage=False).logs("ac_limit", owner="inverter", id="I0").fall(),
     ),
     ("curtailment", "ruled_out", "no_inverter", lambda: Scene(SINGLE).lose([0]).fall()),
-    ("inverter_tracking", "possible", "few_inverters", lambda: low_voltage(current=1.04).fall()),
+    ("inverter_tracking", "shown", "off_its_peak", lambda: low_voltage(current=1.04).fall()),
     ("inverter_tracking", "possible", "few_inverters", lambda: low_voltage().given(has_ac=False).fall()),
     ("inverter_tracking", "ruled_out", "works_at_its_peak", lambda: low_voltage().fall()),
     ("inverter_tracking", "ruled_out", "in_current", lambda: Scene(APART).lose(INVERTER).fall()),
@@ -334,7 +366,7 @@ ORIGINS = [  # what is planted; the origin, the cause and one piece of evidence;
     ("a batch, one by one", "modules", None, "follows_the_make", lambda: one_by_one(ODD, "current")),
     ("the same, by whole strings", "unknown", None, None, lambda: one_by_one(7 / 8, "current")),
     ("or by whole modules", "unknown", None, "thirds_of_a_module", lambda: one_by_one(26 / 28, "voltage")),
-    ("an inverter", "unknown", None, "voltage_is_down", lambda: low_voltage(current=1.04)),
+    ("an inverter", "inverter", "inverter", "held_off_its_peak", lambda: low_voltage(current=1.04)),
     ("a thermometer", "unknown", None, "voltage_is_down", lambda: Scene().lose(ALL, what="voltage")),
     ("a film and voltage", "unknown", None, "voltage_is_down", lambda: low_voltage(current=0.88)),
     ("a batch by a quarry", "unknown", None, "many_units_at_once", lambda: Scene(APART).lose(INVERTER)),

@@ -4,7 +4,7 @@ import numpy as np
 
 from reportgen.diagnosis import limits
 from reportgen.performance.ledger.tables import Light
-from reportgen.stats.arrays import MAD_TO_SD, Floats, Ints, Mask, nan_median, ratio
+from reportgen.stats.arrays import MAD_TO_SD, Days, Floats, Ints, Mask, nan_median, ratio
 
 SUN = slice(Light.MORNING, None)  # the kinds of light that have a direct beam
 _LEAST_CLOUD = 0.25  # kWh/m² of overcast light on a month's sunny days, for its figure
@@ -94,6 +94,10 @@ def level_in_any_light(made: Floats, due: Floats, contrast: Floats, capacity: Fl
     -------
     [day, unit], in percent of the yardstick; NaN on a day with too little light.
     """
+    if contrast.shape[1] >= limits.MANY_PEERS:  # a contrast within the scatter that uneven cloud gives is none
+        usual = nan_median(contrast)[:, None]
+        scatter = MAD_TO_SD * nan_median(np.abs(contrast - usual))[:, None]
+        contrast = np.where(np.abs(contrast - usual) >= limits.UNEVEN_CLOUD * scatter, contrast, usual)
     whole = due[..., SUN].sum(axis=2) + due[..., Light.OVERCAST] * np.nan_to_num(contrast, nan=1)
     return np.where(whole >= limits.LEAST_LIGHT * capacity, 100 * ratio(made.sum(axis=2), whole), np.nan)
 
@@ -134,3 +138,12 @@ def best_light(made: Floats, due: Floats, capacity: Floats) -> Floats:
     """
     enough = due >= limits.LEAST_LIGHT * capacity[:, None]
     return np.fmax.reduce(np.where(enough, 100 * ratio(made, due), np.nan), axis=2)
+
+
+def noon_elevation(days: Days, latitude: float) -> Floats:
+    """[day]: the sun's height over the horizon at noon, in degrees, by Cooper's declination (1969).
+
+    pvlib has the same, but a run from the cache would have to load it for this alone.
+    """
+    of_year = (days - days.astype("M8[Y]")).astype(int) + 1
+    return np.asarray(90 - np.abs(latitude - 23.45 * np.sin(2 * np.pi * (284 + of_year) / 365)))

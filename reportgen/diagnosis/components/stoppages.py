@@ -50,7 +50,7 @@ def stoppages_of(
     coldest : [day], the lowest temperature, in °C.
     daylight : [day], in minutes.
     read : [day], True where any channel gave a reading.
-    mismatched : [unit], True where it does not lie in its sensor's plane.
+    mismatched : [day, unit], True where it does not lie in its sensor's plane.
     """
     off, gap = states.forgone[..., State.OFF], states.forgone[..., State.NOT_LOGGED]
     rated_off, rated_gap = states.energy_nameplate[..., State.OFF], states.energy_nameplate[..., State.NOT_LOGGED]

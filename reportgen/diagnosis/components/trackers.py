@@ -111,7 +111,8 @@ def tracker_faults(made: Floats, due: Floats, faults: Faults) -> Iterator[tuple[
 
     Returns
     -------
-    Each fault, with the [day of its span] share of the free energy that it took, from 0 to 1.
+    Each fault, with the [day of its span] share of the free energy that it took, from 0 to 1. A day with too little steady
+    light to tell is taken to have lost half as much as the others.
     """
     days = len(made)
     suspect = np.zeros(made.shape[:2], bool)
@@ -147,7 +148,8 @@ def _spans(
         taken[rows], gain, among = True, faults.gain[fault], faults.unshaded[fault]
         scale = (made[rows] * among).sum() / (due[rows] * gain * among).sum()
         lost = (scale * due[rows] - made[rows])[:, :-1].sum(axis=1).clip(0)
-        share = np.nan_to_num(ratio(lost, lost + made[rows].sum(axis=1)))
+        whole = lost + made[rows].sum(axis=1)
+        share = np.where(whole >= limits.LEAST_LIGHT, ratio(lost, whole), lost.sum() / whole.sum() / 2)  # broken cloud
         yield TrackerFault(unit, rows, bool(faults.stuck[fault]), float(faults.angle[fault])), share
 
 

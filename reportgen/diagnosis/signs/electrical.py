@@ -125,6 +125,17 @@ def strings_may_have_opened(loss: Loss, seen: Observed) -> Sign:
     return _made_of_falls(loss, seen, whole_strings)
 
 
+def strings_opened_before(loss: Loss, seen: Observed) -> Sign:
+    """The units of an undated loss have lost strings again and again, so one more may have gone unseen.
+
+    The figure is the number of those falls.
+    """
+    if loss.onset != "undated":
+        return CANNOT_TELL
+    falls = int(np.isin(seen.strings_opened, loss.units).sum())
+    return Sign(falls >= max(len(loss.units), limits.LEAST_GROUP), falls)
+
+
 def modules_may_be_missing(loss: Loss, seen: Observed) -> Sign:
     """The same, for falls that may be whole modules."""
     return _made_of_falls(loss, seen, whole_modules)

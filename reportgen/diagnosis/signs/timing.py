@@ -3,6 +3,7 @@
 import numpy as np
 
 from reportgen.diagnosis import limits
+from reportgen.diagnosis.components.light import noon_elevation
 from reportgen.diagnosis.components.snow import frosty_days
 from reportgen.diagnosis.losses import Loss
 from reportgen.diagnosis.observed import Observed
@@ -97,10 +98,7 @@ def began_in_the_cold(loss: Loss, seen: Observed) -> Sign:
     week = slice(max(loss.rows.start - limits.TOGETHER_DAYS, 0), loss.rows.start + 1)
     if not np.isnan(coldest := history.ledger.weather.coldest[week]).all():
         return Sign(bool(frosty_days(coldest).any()), float(np.nanmin(coldest)))
-    from pvlib.solarposition import declination_cooper69
-
-    declination = np.degrees(declination_cooper69(history.days[loss.rows.start].item().timetuple().tm_yday))
-    noon = 90 - abs(history.project.site.latitude - float(declination))
+    noon = float(noon_elevation(history.days[loss.rows][:1], history.project.site.latitude)[0])
     return Sign(noon < _WINTER_SUN, noon)
 
 

@@ -10,6 +10,7 @@ from reportgen.findings.energy.account import Account, Energy, InverterAccount, 
 from reportgen.findings.health.result import Health
 
 _WORTH_A_SENTENCE = 1.0  # percent: of the expected energy for a loss, and of the period for a gap in the data
+_RARER = ("tracker", "inverter")
 _MOSTLY_UNLIT = 50.0  # percent of the energy: beyond this, the expected energy is little more than the measured
 
 
@@ -105,7 +106,11 @@ def _rows(health: Health, account: Energy, amounts: Amounts) -> list[Row]:
 
 
 def _told(losses: Losses) -> dict[str, float]:
-    return {cause: amount for cause, amount in vars(losses).items() if amount is not None}
+    """In the order printed. The rarer causes have a line only where they took something."""
+    amounts = {cause: getattr(losses, cause) for cause in say.CAUSES}
+    return {
+        cause: amount for cause, amount in amounts.items() if amount or (amount is not None and cause not in _RARER)
+    }
 
 
 def _largest_cause(account: Account) -> str | None:
@@ -139,7 +144,7 @@ def _finding(health: Health, account: Energy) -> list[str]:
 
 def _notes(health: Health, account: Energy) -> list[str]:
     notes = []
-    if untold := [cause for cause, kwh in vars(account.losses).items() if kwh is None]:
+    if untold := [cause for cause, kwh in vars(account.losses).items() if kwh is None and cause not in _RARER]:
         notes.append(say.cannot_be_told(untold))
     if (unlit := _unlit_share(health)) >= _WORTH_A_SENTENCE:
         notes.append(say.irradiance_unknown(unlit))

@@ -7,7 +7,7 @@ from reportgen.diagnosis.episodes import Episode
 from reportgen.documents.text import courses
 from reportgen.documents.text.causes import FIRST_CHECK, still_possible
 from reportgen.documents.text.numbers import day, percent
-from reportgen.documents.text.vocabulary import GROUPING, INSTRUMENT, REMOVED_BY, cause_name
+from reportgen.documents.text.vocabulary import GROUPING, INSTRUMENT, REMOVED_BY, cause_name, tracker_fault
 from reportgen.errors import count, listing
 from reportgen.findings.courses.result import Course
 from reportgen.findings.health.actions import Action
@@ -21,13 +21,17 @@ _BY_CAUSE = {
     "shade": "Cut back any plants that cast it. Shade from the next row returns each winter, and is no fault.",
     "snow": "It is no fault. Check that all of the output returns after the thaw.",
     "sensor": "Have the irradiance sensor checked. A sensor's error costs no energy.",
+    "inverter": "The current rose as the voltage fell, so the inverter misses the best voltage. Check its MPPT settings.",
+    "tracker": "Inspect the drive, the controller and the inclinometer of these rows.",
     "capacity_mismatch": "Check its counts in the equipment table, and then its string fuses.",
 }
-_COVER = {"snow": "Snow", "shade": "Shade", "soiling": "Dirt"}
+_COVER = {"snow": "Snow", "shade": "Shade", "soiling": "Dirt", "tracker": "A tracker fault"}
 _CURRENT_SENSOR = "The inverter's AC power does not show the loss, so check the current sensor. It costs no energy."
 _SHUNTS = "It is worse in weak light, as shunted cells are: take IV curves and electroluminescence images of a sample."
 _TEST_THE_MODULES = "Have a sample of the modules tested, and keep the results for a claim."
 _STANDING = "It is over a year old and the plant is at its expected level all the same, so it is a standing item."
+_MOVE_AGAIN = "They follow the sun again. Find the cause in the tracker's log."
+_SWAPPED = "Another unit rose by as much on that day, so their channels are swapped. Swap them back in the logger. It costs no energy."
 _PROVISIONAL = "Provisional: the record has not yet seen every season."
 
 
@@ -85,6 +89,8 @@ def step_of(action: Action, episode: Episode | None, known: Circumstances) -> St
             return _snow_or_shade(action)
         case "soiling":
             return _soiling(action, episode, known)
+        case "tracker":
+            return _tracker(action)
         case "fast_degradation":
             return _fast_degradation(action, known.rate_in_doubt)
         case "below_warranty":
@@ -192,6 +198,16 @@ def _snow_or_shade(action: Action) -> Step:
     return Step(finding, _BY_CAUSE[action.kind])
 
 
+def _tracker(action: Action) -> Step:
+    rows = f"The rows of {subject(action)}"
+    lost = f"That took {_size(action)} of their energy in the period."
+    if action.until:
+        return Step(
+            f"{rows} were {tracker_fault(action)} from {day(action.since)} to {day(action.until)}. {lost}", _MOVE_AGAIN
+        )
+    return Step(f"{rows} have been {tracker_fault(action)} since {day(action.since)}. {lost}", _BY_CAUSE["tracker"])
+
+
 def _soiling(action: Action, episode: Episode | None, known: Circumstances) -> Step:
     """The action's size is the worse of two: the dirt over the period, which is the episode's, and that at its end."""
     if episode and action.size == episode.size:
@@ -218,6 +234,10 @@ def _below_warranty(action: Action) -> Step:
 
 def _sensor_fault(action: Action) -> Step:
     who = subject(action)
+    if action.gradual:
+        way = "higher" if (action.size or 0) > 0 else "lower"
+        finding = f"{who[0].upper()}{who[1:]} reads about {_size(action)} {way} each year."
+        return Step(finding, "Have it calibrated. Until then it can hide a loss of the modules, or feign one.")
     finding = f"{who[0].upper()}{who[1:]} has been at fault since {day(action.since)}."
     if action.scope == "clock":
         return Step(finding, "Set the logger's clock right.")
@@ -238,7 +258,7 @@ def _not_judged(action: Action, has_irradiance: bool) -> Step:
         )
     if action.filter == "few_days":
         return Step(
-            "The plant's level could not be judged, because too few days passed the filters.",
+            "The plant's level could not be judged, because too few days had free readings in good light.",
             "A loss that all units share may not show. “Data and filters” gives what took the daylight.",
         )
     if action.filter == "no_peers":
@@ -298,6 +318,8 @@ def _what_to_check(action: Action, episode: Episode | None) -> str:
     evidence = episode.evidence if episode else ()
     if episode and episode.causes_left:
         return f"{still_possible(episode.causes_left)} {FIRST_CHECK[episode.causes_left[0]]}"
+    if "swapped_with_a_partner" in evidence:
+        return _SWAPPED
     if "ac_power_unchanged" in evidence:
         return _CURRENT_SENSOR
     if action.cause:

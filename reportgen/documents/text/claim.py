@@ -77,7 +77,7 @@ WATCHED = {
     "falls_too_fast": "power is falling faster than the warranty allows",
     "measured_low": "the level as measured, without the modules' power when new, is clearly under the floor",
     "sensor_drifts": "an irradiance sensor seems to read ever lower, which could hide a breach",
-    "rear_gain_unknown": "the gain from the rear side is not measured, and could hide a breach",
+    "rear_gain_unknown": "the gain from the rear side is only modelled, and could hide a breach",
 }
 SOURCE = {
     "modules": "monitored module",
@@ -94,6 +94,9 @@ SET_ASIDE = {
     "step": "A sudden fall",
     "shade": "Shade",
     "earlier_modules": "Before these modules were fitted",
+    "commissioning": "Commissioning",
+    "tracker": "A stuck or offset tracker",
+    "inverter": "An inverter at the wrong voltage",
     "snow": "Likely snow",
     "soiling": "Likely soiling",
     "sensor": "Likely a sensor",
@@ -107,6 +110,9 @@ SET_ASIDE_BECAUSE = {
     "missing_module": "Its voltage fell at once by whole modules, and its peers' did not.",
     "shade": "The loss goes with the direct sun, and with the season.",
     "earlier_modules": "The warranty's start or the log says so.",
+    "commissioning": "Inverters were still being started, or strings mended.",
+    "tracker": "Its output followed the sun's angle as that of stuck or offset rows does.",
+    "inverter": "Its voltage fell and its current rose at once.",
     "snow": "A deep loss came in frost, and went again.",
     "soiling": "The current dropped and recovered, as it does when rain or a wash takes off dirt.",
     "sensor": "The AC power or the clear sky does not bear the readings out.",

@@ -15,6 +15,8 @@ CAUSES = {
     "snow": "Snow",
     "shade": "Shade",
     "soiling": "Soiling",
+    "tracker": "Tracker faults",
+    "inverter": "Inverter faults",
     "wiring": "Wiring faults",
     "modules": "Modules",
     "unexplained": "Not explained",

@@ -7,7 +7,7 @@ from reportgen.diagnosis.episodes import Episode
 from reportgen.diagnosis.events import Event
 from reportgen.documents.text.causes import EVIDENCE, still_possible
 from reportgen.documents.text.numbers import UNKNOWN, day
-from reportgen.documents.text.vocabulary import GROUPING, cause_name
+from reportgen.documents.text.vocabulary import GROUPING, cause_name, tracker_fault
 from reportgen.errors import count, listing
 
 _MOST_UNITS_NAMED = 3
@@ -18,6 +18,8 @@ ORIGIN: dict[Origin, str] = {
     "soiling": "Soiling",
     "wiring": "Wiring",
     "instrument": "An instrument",
+    "tracker": "A tracker",
+    "inverter": "An inverter",
     "modules": "The modules",
     "unknown": "Unknown",
 }
@@ -54,6 +56,8 @@ def place_of(episode: Episode) -> str:
 
 def nature_of(episode: Episode) -> str:
     """The likely cause, or else the way in which the loss shows."""
+    if episode.kind == "tracker":
+        return f"Rows {tracker_fault(episode)}"
     if episode.kind in _COVER:
         return _COVER[episode.kind]
     if episode.cause and episode.origin != "unknown":

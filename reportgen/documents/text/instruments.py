@@ -28,6 +28,7 @@ _SIGN = {
     "loose": "Hardly warmed in the sun",
     "offset": "Read {size} K {way}",
     "no_readings": "No usable readings",
+    "off_course": "Its tracker was off course",
     "stepped": "{hours} {pace}",
 }
 _STOOD_IN = {"peers": "Its peers", "model": "A model", "shifted": "Corrected times", None: "Nothing"}

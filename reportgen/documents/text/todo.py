@@ -21,6 +21,7 @@ _LISTED_AS = {
     "snow": "snow on {subject}",
     "shade": "shade on {subject}",
     "soiling": "dirt on {subject}",
+    "tracker": "the tracker fault of {subject}",
     "fast_degradation": "the degradation of {subject}",
     "not_judged": "too little data on {subject}",
     "sensor_fault": "the fault of {subject}",

@@ -1,6 +1,12 @@
 """The printed names of things that the code knows by key."""
 
+from typing import TYPE_CHECKING
+
 from reportgen.project.filters import Filter, Filters
+
+if TYPE_CHECKING:
+    from reportgen.diagnosis.episodes import Episode
+    from reportgen.findings.health.actions import Action
 
 STATUS = {"healthy": "Healthy", "watch": "Watch", "action": "Action needed", "no_data": "No data"}
 QUANTITY = {
@@ -9,7 +15,7 @@ QUANTITY = {
     "pr_vmp": "Voltage (Vmp)",
     "dc_performance": "DC Performance",
 }
-KIND = {"combiner": "combiner", "string": "string", "module": "monitored module"}
+KIND = {"combiner": "combiner", "string": "string", "module": "monitored module", "inverter": "inverter"}
 METHOD = {"ols": "OLS", "seasonal": "Seasonal regression", "year_on_year": "Year-on-year", "mean_rate": "Mean rate"}
 WHY_METHOD = {
     "straight": "The record is straight, so the seasonal regression leads.",
@@ -37,6 +43,8 @@ _CAUSES = {
     "capacity_mismatch": "a wrong capacity",
     "outage": "an outage",
     "curtailment": "curtailment",
+    "tracker": "a tracker",
+    "inverter": "an inverter at the wrong voltage",
 }
 INSTRUMENT = {
     "irradiance": "the irradiance sensor {id}",
@@ -48,6 +56,7 @@ UNCERTAINTY = {
     "low_light": "low light",
     "coefficient": "temperature coefficient",
     "satellite": "satellite irradiance",
+    "rear": "modelled rear irradiance",
 }  # the rest go by their keys
 GROUPING = {
     "module": "Module type",
@@ -124,6 +133,15 @@ def site_name(name: str, simulated: bool) -> str:
 
 def level_name(basis: str) -> str:
     return "DC Performance" if basis == "dc" else "AC ratio"
+
+
+def tracker_fault(fault: "Action | Episode") -> str:
+    """As in "The rows have been stuck flat"."""
+    angle = fault.offset if fault.stuck_at is None else fault.stuck_at
+    if not angle:
+        return "stuck flat"
+    side = f"about {abs(angle):.0f}°", "west" if angle > 0 else "east"
+    return ("{} too far to the {}" if fault.stuck_at is None else "stuck at {} to the {}").format(*side)
 
 
 def cause_name(cause: str, parts: int | None) -> str:

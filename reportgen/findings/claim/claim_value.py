@@ -29,7 +29,10 @@ class ClaimUnit:
 
 @dataclass(frozen=True)
 class Pick:
-    """A module for the laboratory, by its string in the unit and its place in the string, both from 1."""
+    """A module for the laboratory, by its string in the unit and its place in the string, both from 1.
+
+    In a unit that is given by its size alone, all modules are counted as one string.
+    """
 
     unit: str
     string: int
@@ -78,7 +81,7 @@ def _picks(screening: Screening, members: Mask) -> tuple[Pick, ...]:
     picks = []
     for number in np.sort(drawn).tolist():
         place = int(np.searchsorted(firsts, number, side="right")) - 1
-        string, position = divmod(number - int(firsts[place]), units[place].modules_per_string)
+        string, position = divmod(number - int(firsts[place]), units[place].modules_per_string or units[place].modules)
         picks.append(
             Pick(units[place].id, string + 1, position + 1, units[place].serial if units[place].modules == 1 else None)
         )

@@ -4,7 +4,6 @@ import numpy as np
 
 from reportgen.diagnosis.losses import Loss
 from reportgen.diagnosis.observed import Observed
-from reportgen.diagnosis.signs.light import better_under_cloud
 from reportgen.findings.courses.mechanism import Mechanism
 
 # The readings that count lie around 730 W/m². A shunt's share of the power goes as 1 ÷ the light, and a series
@@ -17,11 +16,14 @@ _MOST = 0.4  # of the loss: beyond it the square no longer holds
 _USUAL_FALL = 0.15  # percent a year, by which the voltage of sound modules falls
 
 
-def share_in_field_only(seen: Observed, loss: Loss, mechanism: Mechanism | None, against_peers: float) -> float:
-    """The share of a group's loss that a laboratory would not see; negative if it would see more.
+def translation(seen: Observed, loss: Loss, mechanism: Mechanism | None, against_peers: float) -> tuple[float, float]:
+    """The share of a group's loss that a laboratory would not see, and a further standard error in points.
+
+    The share is negative if a laboratory would see more.
 
     A group that has lost voltage, on an input with sound modules, pulls the input's voltage down only part of the way. So it
-    is held above its own peak, and loses more than it would alone. The input's fall in voltage tells by how much.
+    is held above its own peak, and loses more than it would alone. The input's fall in voltage tells by how much. But a series
+    resistance pulls the voltage down too, and costs more in a laboratory. So that part mostly widens the interval.
 
     Parameters
     ----------
@@ -31,20 +33,15 @@ def share_in_field_only(seen: Observed, loss: Loss, mechanism: Mechanism | None,
     against_peers : its present distance from them, in percent.
     """
     if mechanism in _BY_MECHANISM or loss.signature != "current" or against_peers >= 0:
-        return _BY_MECHANISM.get(mechanism, 0.0)
+        return _BY_MECHANISM.get(mechanism, 0.0), 0.0
     project = seen.history.project
     inverters = {project.units[unit].inverter for unit in loss.units.tolist()} - {None}
     on_inputs = np.array([unit.inverter in inverters for unit in project.units]) & ~project.monitored
-    if (
-        not on_inputs.any()
-        or (share := project.capacity[loss.units].sum() / project.capacity[on_inputs].sum()) > 1 - _MOST
-    ):
-        return 0.0
-    if (
-        better_under_cloud(loss, seen).figure > -loss.size / 10
-    ):  # a series resistance, whose two errors then about cancel
-        return 0.0
+    share = project.capacity[loss.units].sum() / (project.capacity[on_inputs].sum() or np.nan)
+    if not share <= 1 - _MOST:
+        return 0.0, 0.0
     years = (loss.after.stop - loss.before.start) / 365.25
     fell = -seen.change("voltage", loss.units, "sensor", loss.before, loss.after).value - _USUAL_FALL * years
     held_above = np.nan_to_num(max(fell, 0)) * (1 - share) / share
-    return float(min(_OFF_THE_PEAK * held_above**2 / -against_peers, _MOST))
+    points = float(min(_OFF_THE_PEAK * held_above**2, -_MOST * against_peers))
+    return points / -against_peers / 4, points / 2

@@ -13,7 +13,7 @@ from reportgen.diagnosis.gathering import gathered
 from reportgen.diagnosis.instruments.current_sensors import gain_scatter
 from reportgen.diagnosis.judgement import NOT_THE_MODULES, Judgement
 from reportgen.diagnosis.result import Diagnosis
-from reportgen.findings.courses.laboratory import share_in_field_only
+from reportgen.findings.courses.laboratory import translation
 from reportgen.findings.courses.mechanism import Mechanism, mechanism_of
 from reportgen.findings.courses.parting import CLEAR, Apart, Parting, step_of
 from reportgen.findings.courses.terms import course_terms, days_that_count
@@ -155,16 +155,16 @@ class Courses:
             )
         if loss:
             mechanism = mechanism_of(loss, diagnosis.events, fit, power.calibration.years)
-        field_only = 0.0
+        field_only = unsure = 0.0
         if apart and loss and apart.lost[-1] <= -limits.LEAST_SHORTFALL:
-            field_only = share_in_field_only(diagnosis.present.seen, loss.loss, mechanism, apart.fit.now - 100)
-        choice = Choice(selection, round(field_only, 3), self._own_error(power, apart, picked))
+            field_only, unsure = translation(diagnosis.present.seen, loss.loss, mechanism, apart.fit.now - 100)
+        choice = Choice(selection, round(field_only, 3), self._own_error(power, apart, float(np.hypot(picked, unsure))))
         self.choices.append(choice)
         power = self.powers.of(members, choice.field_only) or power
         self.states[selection.name] = State(choice, power, apart, has_parted, too_fast, loss, mechanism)
 
-    def _own_error(self, power: Power, apart: Apart | None, picked: float) -> float:
-        """In points: what the scatter of the group's units does not show."""
+    def _own_error(self, power: Power, apart: Apart | None, known: float) -> float:
+        """In points: what the scatter of the group's units does not show, with an error that is `known` already."""
         project = self._diagnosis.history.project
         among_others = len(power.units) < self.powers.known.sum()
         of_gain = gain_scatter(project) if len(power.units) == 1 and among_others else 0.0
@@ -172,7 +172,7 @@ class Courses:
         # Modules that swing against their peers through the year answer otherwise to heat or light than is modelled.
         of_season = float(apart.fit.season[-12:].std()) if apart else 0.0
         unseen_years = np.isnan(power.points)[::-1].argmin() / 12
-        return round(float(np.linalg.norm([picked, of_gain, of_kind, of_season, power.rate * unseen_years])), 4)
+        return round(float(np.linalg.norm([known, of_gain, of_kind, of_season, power.rate * unseen_years])), 4)
 
     def _matters(self, power: Power, apart: Apart) -> bool:
         """Whether a fall against the peers takes the group under its floor. It must also show in its own record."""

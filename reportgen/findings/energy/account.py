@@ -197,6 +197,7 @@ def _told_apart(diagnosis: Diagnosis, rows: slice) -> list[str]:
 def account_fields(sums: Mapping[str, float], tariff: float | None) -> dict[str, Any]:
     """The fields of an Account, from its energies in kWh."""
     measured, expected = sums["measured"], sums["expected"]
+    is_lit = sums["unlit"] <= measured / 2  # otherwise the few readings with an irradiance are no fair sample
     told = {field.name: -sums[field.name] for field in fields(Losses) if field.name in sums}
     told["unexplained"] = measured - expected - sum(told.values())
 
@@ -206,7 +207,7 @@ def account_fields(sums: Mapping[str, float], tariff: float | None) -> dict[str,
     return {
         "measured_kwh": measured,
         "expected_kwh": expected,
-        "performance_ratio": known(100 * ratio(measured - sums["unlit"], sums["irradiation"])),
+        "performance_ratio": known(100 * ratio(measured - sums["unlit"], sums["irradiation"])) if is_lit else None,
         "availability": known(100 * ratio(max(measured, 0), max(measured, 0) + sums["outage"])),
         "not_logged": known(100 * ratio(sums["not_logged"], sums["daylight"])),
         "losses": losses(1),

@@ -49,6 +49,8 @@ class LastYear:
             return _of(expected, self._diagnosis.dirt.change[self._rows][:, units])
         if action.kind == "no_output":
             return _of(expected + self._held_back[:, units], -100.0)
+        if action.kind == "tracker":  # its size is of the period's energy, and it may have begun late in the period
+            return _of(expected, 100 * action.lost_kw / history.expected_kw[units].sum())
         return _of(expected, action.size or 0.0)
 
 

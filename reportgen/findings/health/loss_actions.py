@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from datetime import timedelta
 
 import numpy as np
 
@@ -67,6 +68,7 @@ def episode_actions(
             size=size,
             lost_kw=None if lasting is None else lasting / 100 * float(rating[episode.members].sum()),
             since=episode.start,
+            until=episode.end - timedelta(days=1) if episode.end and episode.kind == "tracker" else None,
             signature=episode.signature,
             cause=episode.cause,
             count=episode.count,
@@ -117,6 +119,8 @@ def _size_now(diagnosis: Diagnosis, episode: Episode, rows: slice) -> float | No
     """In percent; None if the episode asks for nothing."""
     if episode.kind in ("snow", "shade"):
         return episode.size if episode.size <= -limits.LEAST_SHORTFALL else None
+    if episode.kind == "tracker":
+        return episode.size if not episode.end or episode.size <= -limits.LEAST_SHORTFALL else None
     if episode.kind == "soiling":
         size = min(episode.size, _lasting_size(diagnosis, episode, rows) or 0)
         return size if size <= -limits.COSTLY_DIRT else None
@@ -127,6 +131,9 @@ def _lasting_size(diagnosis: Diagnosis, episode: Episode, rows: slice) -> float 
     """The percent of their power that the units still lack at the period's end; None if the loss comes and goes, or has gone."""
     if episode.end or episode.kind in ("snow", "shade"):
         return None
+    if episode.kind == "tracker":
+        lost = diagnosis.all_weather.tracker[rows, episode.members]
+        return -float(lost[lost > 0].mean())
     if episode.kind == "soiling":
         return float(diagnosis.dirt.change[rows.stop - 1, episode.members].mean())
     return episode.size

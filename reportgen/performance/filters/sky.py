@@ -17,7 +17,7 @@ from reportgen.project.filters import Filter, Filters
 from reportgen.project.planes import SAME_PLANE, Plane
 from reportgen.stats.arrays import Floats, Ints, Mask, nan_median, nan_std, ratio
 
-_HOUR = 3600  # s
+_HOUR, _QUARTER_HOUR = 3600, 900  # s
 _MIDDAY = 2.5  # hours either side of solar noon in which clearness is judged, and the fewest hours that it needs
 _SMOOTH = 0.02  # of the clear-sky index: its mean second difference stays under this on a cloudless day
 _MIN_CLEAR_SKY_POA = 200  # W/m²: under this the sun is low, and the clear-sky model too rough to compare with
@@ -140,9 +140,11 @@ def _clear_sky_reasons(poa: Floats, good: Floats, sun: Sun, step: int, filters: 
 
 
 def _is_steady(poa: Floats, sun: Sun, step: int, filters: Filters) -> Mask:
-    """[time, exposure]: the POA passes the slope filter, as it stands or without the clear sky's ramp."""
+    """[time, exposure]: the POA passes the slope filter, as it stands or without the clear sky's ramp; or it runs smoothly."""
     flat, ramp = (_change_mean(_change(poa - shape, step), step) for shape in (0, sun.clear_sky_poa[:, None]))
-    return (np.fmin(flat, ramp) <= filters.max_slope) | (not filters.uses(Filter.SLOPE))
+    bends = _hour_mean(np.abs(np.diff(poa, 2, axis=0, prepend=np.nan, append=np.nan)), step)
+    is_smooth = bends <= _SMOOTH * min(step / _QUARTER_HOUR, 1) * poa
+    return (np.fmin(flat, ramp) <= filters.max_slope) | is_smooth | (not filters.uses(Filter.SLOPE))
 
 
 def _albedo(window: Window, sun: Sun, channel_map: ChannelMap, daily: Daily) -> Floats:

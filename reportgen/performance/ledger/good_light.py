@@ -8,34 +8,52 @@ import numpy as np
 
 from reportgen.performance.daylight import Daylight
 from reportgen.performance.filters.electrical import Output
-from reportgen.performance.ledger.tables import GoodLightDays
+from reportgen.performance.ledger.tables import GoodLightDays, Grade
 from reportgen.performance.model.expected import Expected, Factors
 from reportgen.stats.arrays import Floats, Ints, Mask, ratio
 
 _LEAST_TIME = 0.5  # of that which the clear-sky filters ask for in a day
+_LONG_SPELL = 90  # minutes of broken cloud, over which its shadows on the sensor and on the array even out
+_MOSTLY_EVEN = 0.7  # of a day's readings under broken cloud must have had the sensor's light
+
+
+def best_readings(daylight: Daylight, free: Mask, same_light: Mask, exposure: Ints) -> tuple[Mask, Ints]:
+    """Choose each unit's readings of each day, of the best `Grade` that the day has enough of.
+
+    Parameters
+    ----------
+    daylight : the rows, their days and their light.
+    free : [time, unit], the readings that no filter of the instruments or the inverter removes.
+    same_light : [time, unit], where nothing shows that the array had other light than the sensor.
+    exposure : [unit], its column of the light's arrays.
+
+    Returns
+    -------
+    The [time, unit] readings, and their [day, unit] grade.
+    """
+    least, day = _LEAST_TIME * 60 * daylight.filters.min_clear_hours, daylight.day
+    good, steady = free & daylight.good_light.take(exposure, axis=1), daylight.steady.take(exposure, axis=1)
+    even = good & same_light
+    minutes = daylight.minutes(even)
+    minutes[minutes < np.maximum(least, _MOSTLY_EVEN * daylight.minutes(good))] = 0
+    grade = np.where(minutes >= _LONG_SPELL, Grade.BROKEN_CLOUD, Grade.SHORT_SPELL).astype(np.uint8)
+    grade[daylight.minutes(even & steady) >= least] = Grade.STEADY
+    kept = even & np.where((grade == Grade.STEADY.value)[day], steady, (minutes > 0)[day])
+    return kept, grade
 
 
 def good_light_days(
-    daylight: Daylight, good: Mask, steady: Mask, output: Output, nameplate: Expected, factors: Factors, group: Ints
-) -> tuple[GoodLightDays, Mask]:
-    """Sum each unit's readings in steady light, or on a day with too few of them, those in any good light.
+    daylight: Daylight, kept: Mask, grade: Ints, output: Output, nameplate: Expected, factors: Factors, group: Ints
+) -> GoodLightDays:
+    """Sum the readings that `best_readings` has `kept`.
 
     Parameters
     ----------
     daylight : the rows and their days.
-    good, steady : [time, unit], the free readings in good light; and where the light is steady.
     output : [time, unit] power, current and voltage.
     nameplate, factors : the units' ratings, and the [time, group] expected output as a multiple of them.
     group : [unit], its column of `factors`.
-
-    Returns
-    -------
-    The table, and the [time, unit] readings that it holds.
     """
-    least, steady = _LEAST_TIME * 60 * daylight.filters.min_clear_hours, good & steady
-    is_steady = daylight.minutes(steady) >= least
-    is_enough = daylight.minutes(good) >= least
-    kept = np.where(is_steady[daylight.day], steady, good & is_enough[daylight.day])
     rows = np.asarray(kept.any(axis=1))
     daily, among, hours = daylight.daily.only(rows), kept[rows], np.float32(daylight.window.step / 3600)
 
@@ -46,12 +64,11 @@ def good_light_days(
         return np.nan_to_num(daily.total(np.where(among, shares[rows].take(group, axis=1), 0))) * rating
 
     has_iv = output.resolved & (nameplate.current > 0)
-    table = GoodLightDays(
+    return GoodLightDays(
         energy=measured(output.power) * hours,
         energy_nameplate=expected(factors.power, nameplate.power) * hours,
         current=ratio(measured(output.current), expected(factors.current, has_iv * nameplate.current)),
         voltage=ratio(measured(output.voltage), expected(factors.voltage, has_iv * nameplate.voltage)),
         minutes=daylight.minutes(kept),
-        steady=is_steady,
+        grade=grade,
     )
-    return table, kept

@@ -9,7 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from reportgen.ingest.series.coverage import Coverage
 from reportgen.performance.ledger.balance import completed, weighted_mean
 from reportgen.performance.ledger.sums import Sums
-from reportgen.performance.ledger.tables import Ledger
+from reportgen.performance.ledger.tables import Grade, Ledger
 from reportgen.project.model import Project
 from reportgen.stats.arrays import Days, Floats, Ints, Mask, nan_median, nan_quantile, ratio
 
@@ -18,8 +18,7 @@ _CLEAR = 0.92  # of the clearest days around: a smooth day under this was hazy o
 _CLEAREST_QUANTILE = 0.8  # of the smooth days around, which stands for the clearest
 _DAYS_AROUND = 20  # either side: enough for some clear days, and too few for the season to move
 ENOUGH_STEADY_DAYS = 10  # in a month, to find and date a fall by them alone
-_FEWEST_DAYS = 4  # in a month, for its level
-_LONG_SPELL = 90  # minutes of broken cloud, over which its shadows on the sensor and on the array even out
+_ENOUGH_BETTER_DAYS = {Grade.BROKEN_CLOUD: ENOUGH_STEADY_DAYS, Grade.SHORT_SPELL: 4}
 RATIOS = ("pr_pmp", "pr_imp", "pr_vmp")
 SWEEP_RATIOS = ("pr_isc", "pr_voc", "pr_ff")
 
@@ -55,17 +54,14 @@ class History:
     def in_good_light(self) -> "History":
         """The same history, with the free readings in good light in place of those that pass the clear-sky filters.
 
-        A day of broken cloud is noisier, so it counts only in a month in which the unit has few steady days. One with
-        only a short spell of such light counts only in a month that would otherwise have next to no figure.
+        Each lower `Grade` of day is noisier, so it counts only in a month in which the unit has too few better ones.
         """
         if (good := self.ledger.good_light) is None:
             return self
-
-        def has_under(days: int, counts: Mask) -> Mask:
-            return np.asarray(np.add.reduceat(counts, self.month_starts, dtype=np.int16) < days)[self.month_of_day]
-
-        counts = good.steady | (has_under(ENOUGH_STEADY_DAYS, good.steady) & (good.minutes >= _LONG_SPELL))
-        counts |= has_under(_FEWEST_DAYS, counts)
+        counts = good.grade == Grade.STEADY.value
+        for grade, enough in _ENOUGH_BETTER_DAYS.items():
+            too_few = np.add.reduceat(counts, self.month_starts, dtype=np.int16) < enough
+            counts |= too_few[self.month_of_day] & (good.grade == grade.value) & (good.minutes > 0)
         rated = good.energy_nameplate * counts
         units = replace(
             self.ledger.units,

@@ -30,6 +30,14 @@ class State(IntEnum):
     NOT_LOGGED = 4
 
 
+class Grade(IntEnum):
+    """How well a day's free readings show the modules' level, from worst to best."""
+
+    SHORT_SPELL = 0  # of broken cloud
+    BROKEN_CLOUD = 1
+    STEADY = 2
+
+
 class Light(IntEnum):
     """The kind of light at a reading. Shade and orientation go with the direct sun, and shunts with weak light."""
 
@@ -70,7 +78,7 @@ class UnitDays:
 class GoodLightDays:
     """[day, unit]: the free readings in good light, on which the modules' own level rests. All are 0 without enough.
 
-    They are those of steady light on a day that has enough of it, and otherwise those of any bright light.
+    Each day has those of the best `Grade` that it has enough of.
     """
 
     energy: Floats  # Wh, measured
@@ -78,12 +86,12 @@ class GoodLightDays:
     current: Floats  # as a share of the nameplate's; NaN where it is not known
     voltage: Floats
     minutes: Ints
-    steady: Mask
+    grade: Ints
 
 
 @dataclass(frozen=True)
 class AngleDays:
-    """[day, unit, angle]: the free readings in the sun, by the sun's angle across the rows, as in `SUN_ANGLES`.
+    """[day, unit, angle]: the free readings in steady sun, by the sun's angle across the rows, as in `SUN_ANGLES`.
 
     Both are in kWh for each kW of capacity. The arrays have no columns in a plant without trackers.
     """

@@ -14,7 +14,7 @@ from reportgen.stats.arrays import Floats, Ints, Mask, ratio
 
 _CLEAR_SKY_ALBEDO = 0.25  # pvlib's default for ordinary ground
 _LOW_SUN = 84  # degrees of zenith: beyond it the sun gives under a hundredth of a day's light
-_HIGH_SUN, _FACING = 75, 60  # degrees of zenith and of incidence: beyond them, the horizon and reflection decide
+_HIGH_SUN, _FACING = 72, 60  # degrees of zenith and of incidence: beyond them, the horizon and reflection decide
 _UNEVEN_GROUND = 3  # degrees of slope between rows, by which they shade each other before backtracking begins
 _BISECTIONS = 11  # of the range of GHI, which leaves under 1 W/m²
 _ROW_WIDTH = 2.3  # metres: one large module in portrait, where no pitch is given

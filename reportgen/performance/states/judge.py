@@ -32,6 +32,7 @@ class States:
     power: Floats  # W: as logged, or as the inverter's AC power implies; 0 where neither tells
     own: Mask  # free, and logged by the unit's own channels
     held: Mask  # clipped or curtailed
+    in_the_sensors_light: Mask  # [time, unit]
     usual_share: Floats  # [time, input]: of the nameplate's power, what a free array makes in that light
     open_circuit: Mask  # [time, input]
     standing: Floats  # [unit]: its input's usual share, against the median input's
@@ -90,14 +91,16 @@ class StateJudge:
         )
         curtailed = (state == State.CURTAILED.value).sum(axis=1, keepdims=True)
         at_export_share = ratio(
-            *(daylight.daily.total(each) for each in (curtailed * at_export.any(axis=1)[:, None], curtailed))
+            *(daylight.daily.total(each) for each in (curtailed * at_export.any(axis=1, keepdims=True), curtailed))
         )
+        even = point.in_the_sensors_light(held)
         return States(
             state=state,
             power=power,
             own=own,
             held=held.take(self.inputs.of_unit, axis=1),
-            usual_share=point.share_if_free(trusted & (~held | nearly[:, self._inverter_of_input]), held),
+            in_the_sensors_light=even.take(self.inputs.of_unit, axis=1),
+            usual_share=point.share_if_free(trusted & ((even & ~held) | nearly[:, self._inverter_of_input]), held),
             open_circuit=point.open_circuit,
             standing=point.standing[self.inputs.of_unit],
             inverters=inverters,

@@ -14,6 +14,7 @@ from reportgen.stats.arrays import Floats, Ints, Mask, nan_mean, nan_median, rat
 _OPEN_CIRCUIT = 1.08  # of the usual voltage: Voc is 1.15 to 1.25 times Vmp, less what idle cells warm up
 _JUST_BELOW, _LEAST_NEAR = 0.7, 3  # of the power when held back; and the fewest such readings in a day
 _STEEPEST = 0.06  # of the share, for each e-fold of the air mass: twice what the spectrum gives for silicon
+_OWN_CLOUD = 0.1  # of the share: reflection, heat and the spectrum move it by less through a day
 _LEARNING_STEP = 900  # seconds: the usual values need no more readings than one in so many
 
 
@@ -93,9 +94,24 @@ class OperatingPoint:
         is_enough = daily.count(near) >= _LEAST_NEAR
         mean_share, mean_mass = (np.where(is_enough, daily.mean(each), nan_mean(each.T))[day] for each in (share, mass))
         across = np.nan_to_num(mass - mean_mass) * is_enough[day]
-        slope = np.nan_to_num(ratio((across * np.nan_to_num(share - mean_share)).sum(), (across**2).sum()))
+        slopes = ratio(daily.total(across * np.nan_to_num(share - mean_share)), daily.total(across**2))
+        slope = np.nan_to_num(nan_median(slopes.ravel()))
         found = mean_share + slope.clip(-_STEEPEST, _STEEPEST).astype(np.float32) * (airmass - mean_mass)
         return np.where(held & ~np.isnan(found), found, self.usual_share)
+
+    def in_the_sensors_light(self, held: Mask) -> Mask:
+        """[time, input]: nothing shows that a cloud lay on the array and not on the sensor, or the reverse.
+
+        Such readings would not even out, since those with the array in the sun are the ones that clip. One sign is that the
+        sensor's light would have taken the input to the level at which it was `held` that day. The other is a share far
+        from the day's median.
+        """
+        daily, day = self._daylight.daily, self._daylight.day
+        share = np.where(self._known & ~held, self._current * self._voltage / self.usual_share, np.nan)
+        found: Mask = ~(np.abs(share / daily.median(share)[day] - 1) > _OWN_CLOUD)
+        if held.any():
+            found &= ~(self._expected * self.usual_share > daily.mean(np.where(held, self._power, np.nan))[day])
+        return found
 
     def free_days(self, trusted: Mask, held: Mask) -> tuple[Floats, Floats, Floats, Floats]:
         """[day, band, input]: the mean voltage and current of the free readings, their count, and that of all."""
