@@ -54,7 +54,8 @@ class History:
     def in_good_light(self) -> "History":
         """The same history, with the free readings in good light in place of those that pass the clear-sky filters.
 
-        Each lower `Grade` of day is noisier, so it counts only in a month in which the unit has too few better ones.
+        Each lower `Grade` of day is noisier, so it counts only in a month in which the unit has too few better ones. In a
+        northern winter the sun is never well up, and the clear-sky days of a fixed array then serve after all.
         """
         if (good := self.ledger.good_light) is None:
             return self
@@ -74,6 +75,15 @@ class History:
             voltage_nameplate=rated * ~np.isnan(good.voltage),
             minutes=good.minutes * counts,
         )
+        if self.project.site.mount == "fixed":
+            too_few = (
+                np.add.reduceat(counts, self.month_starts, dtype=np.int16) < _ENOUGH_BETTER_DAYS[Grade.SHORT_SPELL]
+            )
+            if (clear := too_few[self.month_of_day] & ~counts & self.ledger.units.valid).any():
+                names = [*vars(self.sums), "minutes"]
+                units = replace(
+                    units, **{n: np.where(clear, getattr(self.ledger.units, n), getattr(units, n)) for n in names}
+                )
         return History(self.project, replace(self.ledger, units=units, good_light=None), self.coverage)
 
     @cached_property
