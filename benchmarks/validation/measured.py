@@ -26,7 +26,7 @@ RECORDS = {
 
 def through(history: History, period: Period, drop_from: int | None = None) -> History:
     """The history up to a period's end, with 3% of the energy taken away from a day on."""
-    ledger = history.ledger.first_days(period.rows(history.days).stop)
+    ledger = history.in_good_light.ledger.first_days(period.rows(history.days).stop)
     if drop_from is not None:
         factor = np.where(np.arange(len(ledger.days)) >= drop_from, 0.97, 1).astype(np.float32)[:, None]
         ledger = replace(ledger, units=replace(ledger.units, energy=ledger.units.energy * factor))

@@ -42,7 +42,8 @@ def plant_falls(history: History, level: Floats) -> list[Fall]:
     found = []
     for fall in _falls(history, level[:, None], plant_sensitivity(history), [None]):
         # No peers cancel the weather of a record's first days, so the plant must have had a level to fall from.
-        if fall.size <= -GROSS or (~np.isnan(level[: fall.rows.start])).sum() >= SETTLED:
+        had_a_level = fall.size <= -GROSS or (~np.isnan(level[: fall.rows.start])).sum() >= SETTLED
+        if had_a_level and _most_units_fell(history, fall):
             found.append(_ended_by_repair(history, fall, level[:, None]))
     return found
 
@@ -133,6 +134,14 @@ def _falls(history: History, levels: Floats, sensitivity: Sensitivity, ids: Sequ
             rows = Period(baseline.first, baseline.last or baseline.first).rows(days)
             baselines[series] = Accepted(rows, hold=baseline.last is not None)
     return list(falls_in(days, levels, sensitivity, project.settings.alarm.window, baselines))
+
+
+def _most_units_fell(history: History, fall: Fall) -> bool:
+    """Whether the median unit bears out a fall of the plant. Modules of another technology have a season of their own."""
+    if is_one_technology(history.project):
+        return True
+    before, after = (nan_median(history.unit_ratios["pr_pmp"][rows].T) for rows in (fall.before, fall.after))
+    return not 100 * (nan_median(after / before) - 1) > fall.share / 2
 
 
 def _fell_itself(history: History, fall: Fall, own: Floats) -> bool:

@@ -45,11 +45,11 @@ def test_flat_is_as_true_where_it_keeps_enough(tmp_path):
     assert max(abs(found - true) for found, true in pairs) < 0.3
 
 
-def test_flat_runs_out_of_days_under_clipping_and_names_ramp(tmp_path):
+def test_flat_runs_out_of_days_under_clipping_and_the_modules_keep_their_level(tmp_path):
     year(tmp_path, dc_ac=1.5, clear_sky="flat", interval=15)
     june = reportgen.analyse(reportgen.load_project(tmp_path / "project.toml"), "2024-06")
     assert june.units[0].valid_days < 5
-    assert any('"ramp"' in warning.message for warning in june.warnings)
+    assert june.overall.level == pytest.approx(101, abs=1.5)  # as simulated
 
 
 def test_the_same_seed_gives_the_same_files(tmp_path):

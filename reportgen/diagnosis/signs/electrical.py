@@ -55,8 +55,12 @@ def held_off_its_peak(loss: Loss, seen: Observed) -> Sign:
     if np.isnan(loss.size) or not loss.voltage.value < min(loss.size, -_WELL_UNDER / 2):
         return CANNOT_TELL if np.isnan(loss.voltage.value) else Sign(False)
     current = loss.current
-    if loss.onset == "undated":  # against their own first days, which cancels the sensors' gains
-        current = replace(loss, power=seen.change("power", loss.units, loss.against, loss.before, loss.after)).current
+    if loss.onset == "undated":  # against their own first days, which cancels the sensors' gains but not the season
+        power, voltage = (
+            seen.change(each, loss.units, loss.against, loss.before, loss.after) for each in ("power", "voltage")
+        )
+        season = limits.UNIT_SWING if is_one_technology(seen.history.project) else limits.PLANT_SWING
+        current = replace(loss, power=power, voltage=voltage).current.widened(season)
     return shows(current, _UP_TO_ISC * min(loss.voltage.value / -_WELL_UNDER, 1), 1 / 2)
 
 
@@ -203,7 +207,10 @@ def _voltage_parts(loss: Loss, seen: Observed, to_a_module: int) -> Sign:
     if loss.signature != "voltage":
         return Sign(False)
     modules = seen.units_of(loss)[0].modules_per_string
-    return _whole_parts(loss.voltage, to_a_module * (modules - loss.parts_gone.modules)) if modules else CANNOT_TELL
+    size = Estimate(
+        (loss.voltage.value + loss.power.value) / 2, loss.voltage.error
+    )  # both measure it, on the same days
+    return _whole_parts(size, to_a_module * (modules - loss.parts_gone.modules)) if modules else CANNOT_TELL
 
 
 def _whole_parts(change: Estimate, parts: int) -> Sign:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from reportgen.diagnosis.all_weather import is_one_technology
 from reportgen.diagnosis.losses import Loss
 from reportgen.diagnosis.observed import Observed
 from reportgen.findings.courses.mechanism import Mechanism
@@ -32,9 +33,13 @@ def translation(seen: Observed, loss: Loss, mechanism: Mechanism | None, against
     mechanism : the one that fits it.
     against_peers : its present distance from them, in percent.
     """
+    project = seen.history.project
+    if mechanism == "series_resistance" and not is_one_technology(
+        project
+    ):  # unlike modules differ in weak light by nature
+        return 0.0, 0.0
     if mechanism in _BY_MECHANISM or loss.signature != "current" or against_peers >= 0:
         return _BY_MECHANISM.get(mechanism, 0.0), 0.0
-    project = seen.history.project
     inverters = {project.units[unit].inverter for unit in loss.units.tolist()} - {None}
     on_inputs = np.array([unit.inverter in inverters for unit in project.units]) & ~project.monitored
     share = project.capacity[loss.units].sum() / (project.capacity[on_inputs].sum() or np.nan)

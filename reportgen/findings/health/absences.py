@@ -22,7 +22,7 @@ _WEATHER = (Filter.IRRADIANCE, Filter.SLOPE, Filter.SPREAD)
 _ROUTINE = (Filter.INVERTER, Filter.SLOPE, Filter.CLEAR_TIME)  # a sound unit can clip for weeks on end
 
 
-def absences(history: History, period: Period, stoppages: Stoppages, explained: Mask) -> list[Action]:
+def absences(history: History, period: Period, stoppages: Stoppages, explained: Mask | None = None) -> list[Action]:
     """Units that are dead at the period's end, those that were off or held back in it, and those without a figure.
 
     `explained` is [day, unit]: True where another action says why a unit has no figure.
@@ -46,7 +46,7 @@ def absences(history: History, period: Period, stoppages: Stoppages, explained: 
     actions += [*stopped.outages(dead), *stopped.curtailment()]
     return [
         *actions,
-        *_not_judged(history, rows, ~dead & ~explained[rows].any(axis=0)),
+        *_not_judged(history, rows, ~dead if explained is None else ~dead & ~explained[rows].any(axis=0)),
         *_not_logged(unseen_days(history, period, stoppages)),
     ]
 

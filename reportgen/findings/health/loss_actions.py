@@ -165,9 +165,7 @@ def level_actions(diagnosis: Diagnosis, period: Period) -> Iterator[Action]:
         project.after_losses(soiling_measured=own.ledger.setup.soiling_measured), weights=project.capacity
     )
     hidden_gain = any(module.bifaciality for module in project.modules.values()) and not own.ledger.setup.rear_measured
-    ceiling = max(limits.IMPLAUSIBLE, 100 + limits.PLANT_ACTION * standard) + (
-        limits.BIFACIAL_GAIN if hidden_gain else 0
-    )
+    ceiling = max(limits.IMPLAUSIBLE + limits.BIFACIAL_GAIN * hidden_gain, 100 + limits.PLANT_ACTION * standard)
     if plant.total().pr_pmp / after_losses > ceiling:
         yield Action("above_expected", "watch", "plant", None, (), float(plant.total().dc_performance) - 100, None)
         return

@@ -26,8 +26,8 @@ def judge_trackers(window: Window, sun_up: Mask, channel_map: ChannelMap) -> Tra
     """Drop a block's day if its trackers miss their setpoints, or their setpoints miss the site's median.
 
     Each error is the mean absolute difference in degrees while the sun is up, averaged over the block's trackers.
-    Source: Proximal Energy's Module State of Health report. The modules' own level leaves out only the readings at which
-    a block was far off.
+    Source: Proximal Energy's Module State of Health report. The modules' own level leaves out only the readings and the days
+    on which a block was far off.
 
     Parameters
     ----------
@@ -64,6 +64,8 @@ def judge_trackers(window: Window, sun_up: Mask, channel_map: ChannelMap) -> Tra
             astray[sun_up] |= now >= max(limit, _FAR_OFF)
         block_error = nan_mean(pick(error, channel_map.block_trackers, np.nan))
         judged = (pick(present, channel_map.block_trackers, False).sum(axis=-1) > 0) & filters.uses(step)
+        if filters.uses(step):
+            astray |= (block_error >= max(limit, _FAR_OFF))[window.day]
         reasons += [
             failing(block_error >= limit, step, filters),
             failing(judged & np.isnan(block_error), Filter.MISSING, filters),

@@ -97,6 +97,7 @@ class OperatingPoint:
         slopes = ratio(daily.total(across * np.nan_to_num(share - mean_share)), daily.total(across**2))
         slope = np.nan_to_num(nan_median(slopes.ravel()))
         found = mean_share + slope.clip(-_STEEPEST, _STEEPEST).astype(np.float32) * (airmass - mean_mass)
+        found = found.clip((1 - _OWN_CLOUD) * self.usual_share, self.usual_share)  # that is of its best days
         return np.where(held & ~np.isnan(found), found, self.usual_share)
 
     def in_the_sensors_light(self, held: Mask) -> Mask:

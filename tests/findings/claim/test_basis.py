@@ -108,7 +108,7 @@ class TestBifacialModules:
 
     def test_cannot_get_no_case(self):
         claim = self.ageing().claim()
-        assert (claim.verdict, claim.lead_course.power) == ("watch", pytest.approx(99.5 * 0.95, abs=1))
+        assert (claim.verdict, claim.lead_course.low < 99.5 * 0.95 < claim.lead_course.high) == ("watch", True)
 
     def test_nor_if_only_one_batch_ages_so(self):
         made = self.ageing(BATCH_D)

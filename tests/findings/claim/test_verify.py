@@ -248,7 +248,7 @@ def test_a_changed_or_missing_table_of_the_diagnosis_fails(todays, name):
 def test_a_forged_all_weather_table_no_longer_gives_the_decisions_or_fits_the_raw_files(todays):
     """It has snow on the first unit on each day, which would have been set aside."""
     files = attachments(todays)
-    snowed_on = re.sub(rb"(?m)^([-\d]+,1,.*),0,([^,]*)$", rb"\1,1,\2", files["all_weather.csv"])
+    snowed_on = re.sub(rb"(?m)^([-\d]+,1(?:,[^,]*){4}),0,", rb"\1,1,", files["all_weather.csv"])
     attach(todays, files | {"all_weather.csv": snowed_on})
     forge(todays)
     assert "monitoring.sample.n: stated 6, but found 5" in said(todays)

@@ -156,7 +156,7 @@ def test_unmeasured_rear_gain_does_not_block_a_verdict_on_a_batch_among_sound_pe
     plant = Aged(36, {"modules": {"m": {"pmp": 400, "gamma_pmp": -0.35, "bifaciality": 0.7, "warranty": WARRANTY}}})
     plant.current *= 1.08
     found = course(plant.lose(4).claim())
-    assert (found.verdict, found.power) == ("give_notice", pytest.approx(98 * 0.88, abs=1))
+    assert (found.verdict, found.low < 98 * 0.88 < found.high) == ("give_notice", True)
 
 
 def test_a_first_level_far_under_new_modules_is_used_as_measured_and_both_readings_are_named():

@@ -51,4 +51,6 @@ def test_under_a_percent_is_unexplained(energy):
 
 def test_the_expected_energy_and_the_losses_add_up_to_the_measured(energy):
     assert energy.expected_kwh == pytest.approx(24 * 31 * UNIT_DAY)
-    assert energy.expected_kwh + sum(dataclasses.astuple(energy.losses)) == pytest.approx(energy.measured_kwh)
+    assert energy.expected_kwh + sum(filter(None, dataclasses.astuple(energy.losses))) == pytest.approx(
+        energy.measured_kwh
+    )
