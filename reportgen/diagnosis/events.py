@@ -85,8 +85,8 @@ def events_of(seen: Observed, period: Period) -> list[Event]:
     for fall in plant_falls(seen.history, plant_level(seen, [event.fall for event in of_units])):
         units = np.flatnonzero(seen.history.speak_for_plant)
         power = Estimate(100 * fall.step.value / fall.level, 100 * fall.step.error / fall.level)
-        # No peers cancel the thermometer's error, which changes with the weather.
-        of_thermometer = seen.history.project.settings.uncertainty.temperature
+        # No peers cancel the thermometer's error, which changes with the weather. The days before and after each have one.
+        of_thermometer = 2**0.5 * seen.history.project.settings.uncertainty.temperature
         voltage = seen.change("voltage", units, "sensor", fall.before, fall.after).widened(of_thermometer)
         loss = _loss(seen, fall, units, "sensor", power, voltage)
         if len(units) == 1:

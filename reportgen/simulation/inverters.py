@@ -57,7 +57,8 @@ def inverter_readings(
         current[during[weather.day], unit] = 0.6 * plant.capacity[unit] / plant.voltage[unit]
     for _, unit, during in plant.active("swapped_channels", days):
         rows = during[weather.day]
-        current[np.ix_(rows, [unit, unit - 1])] = current[np.ix_(rows, [unit - 1, unit])]
+        pair = np.array([unit, unit - 1])
+        current[np.ix_(rows, pair)] = current[np.ix_(rows, pair[::-1])]
     stages += (stages > 0) * rng.normal(0, 0.4, stages.shape)
     ac_kw = dispatch.made * rng.normal(1, 0.001, stage.shape) / 1000
 

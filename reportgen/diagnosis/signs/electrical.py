@@ -207,10 +207,7 @@ def _voltage_parts(loss: Loss, seen: Observed, to_a_module: int) -> Sign:
     if loss.signature != "voltage":
         return Sign(False)
     modules = seen.units_of(loss)[0].modules_per_string
-    size = Estimate(
-        (loss.voltage.value + loss.power.value) / 2, loss.voltage.error
-    )  # both measure it, on the same days
-    return _whole_parts(size, to_a_module * (modules - loss.parts_gone.modules)) if modules else CANNOT_TELL
+    return _whole_parts(loss.voltage, to_a_module * (modules - loss.parts_gone.modules)) if modules else CANNOT_TELL
 
 
 def _whole_parts(change: Estimate, parts: int) -> Sign:

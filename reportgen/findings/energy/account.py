@@ -16,7 +16,7 @@ from reportgen.performance.ledger.tables import EFFICIENCIES, NOMINAL_EFFICIENCY
 from reportgen.project.period import Period
 from reportgen.stats.arrays import Floats, Mask, known, nan_median, ratio
 
-_MOSTLY_UNLIT = 0.8  # of the energy
+_NEARLY_ALL = 0.9  # of the energy: with more of it unlit, the readings that have an irradiance are no fair sample
 
 
 @dataclass(frozen=True)
@@ -199,9 +199,7 @@ def _told_apart(diagnosis: Diagnosis, rows: slice) -> list[str]:
 def account_fields(sums: Mapping[str, float], tariff: float | None) -> dict[str, Any]:
     """The fields of an Account, from its energies in kWh."""
     measured, expected = sums["measured"], sums["expected"]
-    is_lit = (
-        sums["unlit"] <= _MOSTLY_UNLIT * measured
-    )  # otherwise the few readings with an irradiance are no fair sample
+    is_lit = sums["unlit"] <= _NEARLY_ALL * measured
     told = {field.name: -sums[field.name] for field in fields(Losses) if field.name in sums}
     told["unexplained"] = measured - expected - sum(told.values())
 
