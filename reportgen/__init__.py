@@ -94,11 +94,18 @@ def analyse(
     return analyse_health(project, asked_period(month, first, last), day, unit)
 
 
-def assess_claim(project: Project, month: str | None = None) -> Claim:
-    """The case for a warranty claim, on the 12 months up to a month; by default the last complete one."""
+def assess_claim(
+    project: Project, month: str | None = None, *, for_maker: bool = False, maker: str | None = None
+) -> Claim:
+    """The case for a warranty claim, as it stands at the end of a month; by default the last complete one.
+
+    `for_maker` gives the maker's copy, without the owner's advice. `maker` limits it to the modules of one maker.
+    """
+    from reportgen.findings.claim.evidence import in_scope
     from reportgen.findings.claim.result import claim_of, gather_evidence
     from reportgen.project.period import asked_period
 
+    project = in_scope(project, project.scope_for(maker, for_maker=for_maker))
     return claim_of(gather_evidence(project, asked_period(month, None, None)), project)
 
 
@@ -152,12 +159,15 @@ def render(
     name: str = "Site",
     simulated: bool = False,
 ) -> bytes:
-    """One file's content: "pdf", "html", "json", "csv" (the main table), "xlsx" or, for health, "explorer".
+    """One file's content: "pdf", "html", "json", "csv" (the main table), "xlsx" or, for health, "explorer". For a
+    claim, "docx" is the letter to the maker.
 
     The keywords are as for `write_report`.
     """
     edition, (form,) = _edition(result, [format], sign, name, simulated)
-    return next(iter(edition.files(form).values()))
+    if not (files := edition.files(form)):
+        raise InputError("There is no letter, since there is nothing to give notice of. Ask for another format.")
+    return next(iter(files.values()))
 
 
 def write_report(

@@ -1,6 +1,7 @@
 """A ledger with next to no noise, for planting one thing at an exact size. It starts on 1 January 2020."""
 
 from dataclasses import replace
+from datetime import date
 
 import numpy as np
 import pytest
@@ -54,7 +55,7 @@ class Quiet(Plant):
         project = replace(
             project,
             equipment=build_equipment(tables, project.settings.modules),
-            log=build_log([("log", entry) for entry in log], [unit.id for unit in project.units], []),
+            log=build_log([("log", entry) for entry in log], project.units, [], date.max),
         )
         super().__init__(1, months, project, Noise(noise, 0.3, 0), Noise(noise / 2, 0.3, 0), spread=0)
         days, shape = len(self.days), self.current.shape

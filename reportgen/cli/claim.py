@@ -14,6 +14,7 @@ from reportgen.errors import InputError, count
 
 if TYPE_CHECKING:
     from reportgen.findings.claim.verify import Verification
+    from reportgen.project.model import Project
 
 _ANSWERS = {True: "yes", False: "no", None: "could not be checked"}
 _MEANING = (
@@ -25,7 +26,7 @@ _MEANING = (
 def claim(
     project_file: options.ProjectFile,
     month: options.Month = None,
-    formats: options.Formats = reportgen.DEFAULT_FORMATS,
+    formats: options.ClaimFormats = reportgen.DEFAULT_FORMATS,
     out: options.Out = Path("reports"),
     no_cache: options.NoCache = False,
     send: options.Send = False,
@@ -41,16 +42,24 @@ def claim(
             help="Sign the PDF with this PKCS#12 file. Its password is read from REPORTGEN_SIGN_PASSWORD.",
         ),
     ] = None,
+    reader: Annotated[
+        str,
+        typer.Option("--for", metavar="WHO", help="owner, or maker for a copy without the owner's advice and notes."),
+    ] = "owner",
+    maker: Annotated[str | None, typer.Option(metavar="NAME", help="Only the modules of this maker.")] = None,
 ) -> None:
-    """Write the pre-warranty-claim dossier, on the 12 months up to a month."""
+    """Write the pre-warranty-claim dossier, as the case stands at the end of a month."""
     from reportgen.documents.claim.edition import ClaimEdition
-    from reportgen.documents.edition import known_formats
+    from reportgen.documents.edition import CLAIM_FORMATS, known_formats
     from reportgen.documents.render.look import look_of
     from reportgen.documents.render.signing import signer_of
     from reportgen.project.period import asked_period, last_month
 
     with unattended(log_file, quiet):
-        as_pdf = "pdf" in known_formats(formats) or send
+        wanted, for_maker = known_formats(formats, CLAIM_FORMATS), _is_for_maker(reader)
+        if send and (for_maker or maker):
+            raise InputError("--send mails only the owner's whole dossier. Leave it out, and send this one yourself.")
+        as_pdf = "pdf" in wanted or send
         how, project = sending(send, dry_run, resend), reportgen.load_project(project_file, cache=not no_cache)
         look_of(project)
         if as_pdf:
@@ -65,16 +74,33 @@ def claim(
             month = last_month(project) if month is None else month
             period = asked_period(month, None, None)
             assert period
-            unsettled = catch_up(owed_claims(project, period, known_formats(f"{formats},pdf"), out, key_file), how)
-        with working(f"Reading {project.site.name}"):
-            result = reportgen.assess_claim(project, month)
-        warn(result.warnings)
-        edition = ClaimEdition(result, key_file)
-        present(edition, False, f"{formats},pdf" if send else formats, out)
+            unsettled = catch_up(
+                owed_claims(project, period, known_formats(f"{formats},pdf", CLAIM_FORMATS), out, key_file), how
+            )
+        for each in _makers(project) if for_maker and not maker else [maker]:
+            with working(f"Reading {project.site.name}"):
+                result = reportgen.assess_claim(project, month, for_maker=for_maker, maker=each)
+            warn(result.warnings)
+            edition = ClaimEdition(result, key_file)
+            present(edition, False, f"{formats},pdf" if send else formats, out)
         if how:
             from reportgen.delivery.mail.parcel import claim_parcel
 
             post(claim_parcel(project, edition, out), how, unsettled)
+
+
+def _is_for_maker(reader: str) -> bool:
+    if reader.lower() not in ("owner", "maker"):
+        raise InputError(f'--for "{reader}" is not a reader. Write owner or maker; a maker\'s name goes after --maker.')
+    return reader.lower() == "maker"
+
+
+def _makers(project: "Project") -> list[str | None]:
+    """Each gets a copy of its own. None stands for the only one."""
+    makers = list(dict.fromkeys(project.makers.values()))
+    if len(makers) > 1 and None in makers:
+        raise InputError(f"{project.path}: some module types have a maker, and some do not. Give each its maker.")
+    return makers if len(makers) > 1 else [None]
 
 
 def verify(

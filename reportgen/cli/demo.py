@@ -24,6 +24,7 @@ def demo(out: Out = Path("reportgen-demo")) -> None:
         project = write_demo_plant(out / "simulated-plant")
     report(project, formats="pdf,html,json,explorer", out=out)
     claim(project, out=out)
+    claim(project, formats="pdf,docx", out=out, reader="maker")
 
     inputs, farm = project.parent, extras.FARM
     zones = write_table(extras.zone_fluxes(_SEED), inputs / "zone-flux.csv")

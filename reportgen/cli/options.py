@@ -31,6 +31,9 @@ Month = Annotated[
 ]
 Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write to.")]
 Formats = Annotated[str, typer.Option("--format", metavar="LIST", help="Any of pdf, html, json, csv and xlsx.")]
+ClaimFormats = Annotated[
+    str, typer.Option("--format", metavar="LIST", help="Any of pdf, html, json, csv, xlsx, and docx for the letter.")
+]
 ChartedUnit = Annotated[str | None, typer.Option(metavar="ID", help="Also draw the control charts of this unit.")]
 NoCache = Annotated[bool, typer.Option("--no-cache", help="Read every data file afresh, and store nothing.")]
 HealthFormats = Annotated[

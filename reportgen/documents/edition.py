@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 FORMATS = ("pdf", "html", "json", "csv", "xlsx")
 HEALTH_FORMATS = (*FORMATS, "explorer")
+CLAIM_FORMATS = (*FORMATS, "docx")
 
 
 class Edition(ABC):

@@ -17,7 +17,9 @@ from reportgen.documents.render import limits
 from reportgen.documents.render.html import Document, render_template
 from reportgen.documents.render.look import Look, look_of
 from reportgen.documents.text import letter as say
-from reportgen.documents.text.claim import ADVICE, TONE, VERDICT
+from reportgen.documents.text.cases import open_cases
+from reportgen.documents.text.claim import TONE, VERDICT
+from reportgen.documents.text.next_steps import advice
 from reportgen.documents.text.numbers import span
 from reportgen.documents.text.vocabulary import STATUS, site_name
 from reportgen.errors import Notice
@@ -61,6 +63,7 @@ def health_letter(edition: HealthEdition, incomplete: Incomplete | None) -> Lett
         printed_lines(lines_of(health.energy, amounts), amounts) if health.energy and not lacks_light(health) else []
     )
     sections |= {
+        "Warranty claims": open_cases(health.cases, len(health.cases)),
         "More": [todo.more] if todo.more else [],
         "Resolved": [todo.resolved] if todo.resolved else [],
         "Key figures": [say.key_figure(*vars(each).values()) for each in key_figures(health) if each.is_known],
@@ -75,9 +78,8 @@ def health_letter(edition: HealthEdition, incomplete: Incomplete | None) -> Lett
 
 def claim_letter(edition: ClaimEdition, incomplete: Incomplete | None) -> Letter:
     claim = edition.claim
-    steps = [ADVICE[claim.verdict]] if claim.verdict in ADVICE else []
-    if claim.notice_deadline:
-        steps.append(say.notice_deadline(claim.notice_deadline))
+    others = open_cases([case for case in claim.cases if case is not claim.lead_case], len(claim.cases))
+    steps = [*filter(None, [advice(claim)]), *others]
     sections: Sections = {"What to do": steps, "Read with care": [*say.CLAIM_CAUTIONS, *_cautions(claim.warnings)]}
     heading = _Heading(
         "Pre-warranty-claim dossier", claim.site, claim.period, VERDICT[claim.verdict], TONE[claim.verdict]

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from reportgen.documents.edition import Edition
 from reportgen.documents.health.amounts import Amounts, Line, printed_lines
 from reportgen.documents.render.tables import Table
+from reportgen.documents.text.cases import STEP
 from reportgen.documents.text.claim import VERDICT
 from reportgen.documents.text.energy import CAUSES, EXPECTED, MADE
 from reportgen.documents.text.numbers import month
@@ -46,6 +47,7 @@ class PortfolioEdition(Edition):
 
         found, look = self.portfolio, plain_look()
         claims = [plant for plant in found.plants if plant.claim_verdict in STRONG]
+        cases = [(plant, case) for plant in found.plants for case in plant.cases if case.next_step]
         rates = None
         if types := found.module_types[:MOST_TYPES]:
             rates = draw(type_rates, look.palette, types, height=16 + 7 * len(types), alt="Rates by module type")
@@ -56,6 +58,8 @@ class PortfolioEdition(Edition):
             "sentence": self.text(),
             "tone": found.standing,
             "claims": sorted(claims, key=lambda plant: plant.notice_deadline or date.min),
+            "cases": sorted(cases, key=lambda each: (not each[1].due, each[1].due)),
+            "steps": STEP,
             "verdicts": VERDICT,
             "rates": rates,
             "amounts": amounts,
@@ -99,7 +103,9 @@ def _line(line: FleetLoss, amounts: Amounts) -> Line:
 
 def _row_of(plant: Plant | None) -> dict[str, Any]:
     """With its energy in columns of its own. Without a plant, each is blank."""
-    row = {field.name: getattr(plant, field.name, None) for field in fields(Plant) if field.name != "energy"}
+    row = {
+        field.name: getattr(plant, field.name, None) for field in fields(Plant) if field.name not in ("energy", "cases")
+    }
     energy = plant.energy if plant else None
     row |= {f"{name}_kwh": getattr(energy, name, None) for name in ("made", "expected", "lost")}
     row |= {"lost_money": plant.lost_money if plant else None}

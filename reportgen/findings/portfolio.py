@@ -10,6 +10,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 if TYPE_CHECKING:
+    from reportgen.findings.claim.cases import Standing
     from reportgen.findings.health.result import Health
 
 SCHEMA = 1
@@ -101,6 +102,7 @@ class Plant:
     behind: bool = False  # its data stops before the end of the portfolio's month
     overall_level: float | None = None
     energy: PlantEnergy | None = None
+    cases: "tuple[Standing, ...]" = ()
 
     @property
     def lost_kwh(self) -> float:

@@ -79,6 +79,7 @@ class Plant:
         self.units: Sequence[Plain] = described["equipment"]["units"]
         self.flash_tests: Sequence[Plain] = described["lab"]
         self.survey_rows: Sequence[Plain] = described["survey"]
+        self.only_types: Sequence[str] | None = described.get("scope", {}).get("modules")  # from format 3
         self.terms = tuple(terms)
         if sorted(number for each in terms for number in each.units) != list(range(1, len(self.units) + 1)):
             raise ValueError("the terms do not name each unit once")

@@ -10,9 +10,20 @@ import numpy as np
 from reportgen.frozen.attachments import DIAGNOSIS, LEDGER, SETTINGS, read_ledger
 from reportgen.frozen.case import Case, Plain, Plant, Rules, Terms
 from reportgen.frozen.comparison import Recomputed, figures_of, plain
-from reportgen.frozen.direct import counted_flash_tests, lab_sample, survey_sample
+from reportgen.frozen.direct import survey_sample
 from reportgen.frozen.format_2 import Span, kept_days, ruling_of, spans_of, unit_levels
-from reportgen.frozen.groups import Cap, Group, Ruling, Selection, lead_of, selections, why_no_sample
+from reportgen.frozen.groups import (
+    TESTED,
+    TESTED_MODULES,
+    Cap,
+    Group,
+    Ruling,
+    Selection,
+    lead_of,
+    selections,
+    why_no_sample,
+)
+from reportgen.frozen.payable import payable
 from reportgen.frozen.present import CourseTerms, Power, Powers, Start
 from reportgen.frozen.samples import (
     MeanMargin,
@@ -26,11 +37,24 @@ from reportgen.frozen.samples import (
     with_winsorized_error,
     yearly_samples,
 )
+from reportgen.frozen.tested import (
+    Draw,
+    Failing,
+    ModuleResult,
+    failing_share,
+    mean_of_tests,
+    module_results,
+    sample_for,
+)
 from reportgen.frozen.verdicts import Evidence, Judgement, Verdict, judged, rank
 from reportgen.stats.arrays import Mask
 
+SERIAL_DEFECT = "serial_defect"  # a reason to watch a group
 FOUND = "found"  # the key of a group that the equipment table does not name
-_LEFT_OUT = "the rates, the forecast, the date of first detection, the lab sample, the charts and the lifetime"
+_LEFT_OUT = (
+    "the rates, the forecast, the dates of the case, the lab sample, the field IV measurements, the counts of defects, "
+    "the charts and the lifetime"
+)
 _MANY_DF = 1000.0  # of an error that is modelled, and not measured from a sample
 
 
@@ -68,6 +92,7 @@ class CourseGroup(Group):
     """`present` tests the present power, and gives the monitoring's verdict. `monitoring` tests the last 12 months.
 
     `measured_alone` is `present` without the start. `watched` is the reason of a "watch" that no test gave.
+    `failing` is what its random sample of flash tests says of single modules.
     """
 
     YIELDS_TO_UNSEEN: ClassVar[Verdict] = "watch"
@@ -75,6 +100,7 @@ class CourseGroup(Group):
     present: Evidence | None = None
     measured_alone: Evidence | None = None
     watched: str | None = None
+    failing: Failing | None = None
     least: Cap | None = field(default=None, metadata={"json": False})
 
     @property
@@ -88,6 +114,12 @@ Rule = Callable[[Choice, Evidence, Evidence], CourseRuling]  # given a group's `
 def found_group(number: int, members: Mask) -> Selection:
     """The first, second or later group of [unit] `members` that was found from the units' courses."""
     return Selection(f"Unrecorded group {number}", FOUND, str(number), members)
+
+
+def selections_in_scope(plant: Plant) -> list[Selection]:
+    """The recorded groups; in a dossier for one maker, as far as they hold its modules."""
+    own = np.array([plant.only_types is None or unit["module"] in plant.only_types for unit in plant.units])
+    return [replace(each, members=each.members & own) for each in selections(plant) if each.members[own].any()]
 
 
 def present_sample(
@@ -151,21 +183,25 @@ def judged_in_order(samples: Sequence[Sample | None], rules: Rules, *, present: 
 
 
 def judge_groups(
-    case: Case, powers: Powers, choices: Sequence[Choice], rule: Rule, obstacles: Mapping[str, str | None]
+    case: Case,
+    powers: Powers,
+    choices: Sequence[Choice],
+    rule: Rule,
+    obstacles: Mapping[str, str | None],
+    results: Sequence[ModuleResult],
 ) -> tuple[CourseGroup, ...]:
     """Every group's evidence and verdict. `obstacles` gives, by a group's name, the reason to state if it has too few days."""
     levels, samples = case.levels(), dict[str, list[Sample | None]]()
-    tests = [case.plant.flash_tests[place] for place in counted_flash_tests(case, levels.last)]
-    for choice in choices:
+    flashed = [sample_for(choice.selection.members, results) for choice in choices]
+    for choice, own in zip(choices, flashed, strict=True):
         group = choice.selection
         is_seen = monitored_sample(powers.case, powers.case.levels(), group.members)
         power = powers.of(group.members, choice.field_only) if is_seen else None
-        own = [test for test in tests if group.key is None or test.get(group.key) == group.label]
         for name, sample in {
             "monitoring": monitored_sample(case, levels, group.members),
             "present": present_sample(case, power, choice) if power else None,
             "measured_alone": present_sample(case, power, choice, alone=True) if power else None,
-            "lab": lab_sample(case, own, levels.last),
+            "lab": mean_of_tests(case, own) if len(own) > 1 else None,
             "survey": survey_sample(case, group.members, levels.last),
         }.items():
             samples.setdefault(name, []).append(sample)
@@ -173,14 +209,46 @@ def judge_groups(
         name: judged_in_order(each, case.rules, present=name in ("present", "measured_alone"))
         for name, each in samples.items()
     }
-    return tuple(
-        _group(case, choice, rule, obstacles, {name: each[place] for name, each in evidence.items()})
+    groups = tuple(
+        _group(case, choice, rule, obstacles, {name: each[place] for name, each in evidence.items()}, flashed[place])
         for place, choice in enumerate(choices)
+    )
+    failed = failed_alone(groups, results)
+    return (*groups, _tested_modules(case, failed)) if failed else groups
+
+
+def failed_alone(groups: Sequence[Group], results: Sequence[ModuleResult]) -> list[ModuleResult]:
+    """The modules that failed their test, and are in no group that is claimed as a whole. Each is a claim of its own."""
+    claimed = [group.members for group in groups if group.verdict == "give_notice" and group.key != TESTED]
+    return [each for each in results if each.result == "fail" and not any(own[each.units].all() for own in claimed)]
+
+
+def _tested_modules(case: Case, failed: Sequence[ModuleResult]) -> CourseGroup:
+    return CourseGroup(
+        name=TESTED_MODULES,
+        verdict="give_notice",
+        units=(),
+        key=TESTED,
+        label=None,
+        decided_by="lab",
+        reason=None,
+        monitoring=None,
+        lab=judged_in_order([mean_of_tests(case, failed, of_more=False)], case.rules)[0],
+        survey=None,
+        against_rest=None,
+        other_causes=(),
+        cap=None,
+        members=np.any([each.units for each in failed], axis=0),
     )
 
 
 def write_diagnosis(
-    case: Case, set_aside: Mapping[str, Mask], powers: Powers, choices: Sequence[Choice], groups: Sequence[CourseGroup]
+    case: Case,
+    set_aside: Mapping[str, Mask],
+    powers: Powers,
+    choices: Sequence[Choice],
+    groups: Sequence[CourseGroup],
+    draws: Sequence[Draw],
 ) -> bytes:
     """diagnosis.json. `set_aside` holds a [day, unit] mask for each reason, True on the days that the 12 months leave out."""
     days, left_out = case.readings.days, (case.readings.nameplate > 0) & ~powers.case.kept
@@ -195,8 +263,9 @@ def write_diagnosis(
             {"name": group.name, "field_only": choice.field_only, "own_error": choice.own_error}
             | ({"units": (np.flatnonzero(group.members) + 1).tolist()} if group.key == FOUND else {})
             | asdict(CourseRuling(group.other_causes, group.cap, group.least))
-            for choice, group in zip(choices, groups, strict=True)
+            for choice, group in zip(choices, groups, strict=False)  # the tested modules follow, and have no course
         ],
+        "draws": [asdict(draw) for draw in draws],
         "courses": asdict(powers.terms) | {"left_out": [asdict(span) for span in spans_of("course", left_out, days)]},
     }
     return json.dumps(decisions, ensure_ascii=False, indent=1).encode()
@@ -216,14 +285,20 @@ def recompute(files: Mapping[str, bytes], stated: Plain) -> Recomputed:
 
     recorded, numbers = {group["name"]: group for group in decisions["groups"]}, np.arange(len(plant.units)) + 1
     found = (np.isin(numbers, group["units"]) for group in decisions["groups"] if "units" in group)
-    chosen = [*selections(plant), *(found_group(number, members) for number, members in enumerate(found, start=1))]
+    chosen = [
+        *selections_in_scope(plant),
+        *(found_group(number, members) for number, members in enumerate(found, start=1)),
+    ]
     choices = [Choice(each, recorded[each.name]["field_only"], recorded[each.name]["own_error"]) for each in chosen]
     rulings = {
         name: CourseRuling(**vars(ruling_of(each)), least=each["least"] and Cap(**each["least"]))
         for name, each in recorded.items()
     }
     obstacles = {name: ruling.cap.reason for name, ruling in rulings.items() if ruling.cap}
-    groups = judge_groups(case, powers, choices, lambda choice, *evidence: rulings[choice.selection.name], obstacles)
+    results = module_results(case, [Draw(**draw) for draw in decisions["draws"]])
+    groups = judge_groups(
+        case, powers, choices, lambda choice, *evidence: rulings[choice.selection.name], obstacles, results
+    )
 
     figures, monitoring = figures_of(case, groups, stated), lead_of(groups).monitoring
     years = yearly_samples(case, monitoring.sample) if monitoring else {}
@@ -233,8 +308,11 @@ def recompute(files: Mapping[str, bytes], stated: Plain) -> Recomputed:
     if monitoring:
         figures["uncertainty"] = {"standard": monitoring.sample.shared}
     if figures["affected"]:
+        affected = [next(group for group in groups if group.name == name) for name in figures["affected"]["groups"]]
+        figures["affected"] = plain(payable(case, affected, failed_alone(groups, results)))
         figures["affected"]["units"] = unit_levels(case, (stated.get("affected") or {}).get("units", ()))
-    figures["courses"] = [_stated_course(group) for group in groups if powers.of(group.members)]
+    figures["courses"] = [_stated_course(group) for group in groups if group.key != TESTED and powers.of(group.members)]
+    figures["module_results"] = plain(results)
     return Recomputed(groups, figures, (_LEFT_OUT,))
 
 
@@ -252,7 +330,12 @@ def _stated_course(group: CourseGroup) -> dict[str, Any]:
 
 
 def _group(
-    case: Case, choice: Choice, rule: Rule, obstacles: Mapping[str, str | None], evidence: Mapping[str, Evidence | None]
+    case: Case,
+    choice: Choice,
+    rule: Rule,
+    obstacles: Mapping[str, str | None],
+    evidence: Mapping[str, Evidence | None],
+    flashed: Sequence[ModuleResult],
 ) -> CourseGroup:
     group, levels, present, alone = choice.selection, case.levels(), evidence["present"], evidence["measured_alone"]
     verdict: Verdict = "insufficient_data"
@@ -266,12 +349,22 @@ def _group(
     if ruling.cap:
         verdict = min(verdict, ruling.cap.verdict, key=rank)
     decided_by = None if verdict == "insufficient_data" else "monitoring"
+    failing = failing_share(flashed) if flashed else None
+    # Tests that are only presumed to be random were more likely picked, if the monitoring finds the group sound.
+    is_doubted = failing is not None and failing.basis == "presumed" and verdict == "no_case"
     for name in ("survey", "lab"):  # the stronger evidence last
         direct = evidence[name]
+        if name == "lab" and is_doubted and direct and rank(direct.judgement.reaches) > rank(verdict):
+            verdict, watched = "watch", "tests_disagree"
+            continue
         if direct and (
             rank(direct.judgement.reaches) >= rank(verdict) or direct.sample.n >= case.rules.decisive_modules
         ):
             verdict, decided_by, watched = direct.judgement.reaches, name, None
+    if verdict == "no_case" and failing and failing.failed:
+        verdict, watched = "watch", "modules_fail"
+    elif verdict == "no_case" and ruling.least and ruling.least.reason == SERIAL_DEFECT:  # no test of power clears it
+        verdict, watched = "watch", SERIAL_DEFECT
     reason = None if decided_by else ruling.cap.reason if ruling.cap else why_no_sample(case, levels, group.members)
     monitoring = evidence["monitoring"]
     return CourseGroup(
@@ -287,6 +380,7 @@ def _group(
         cap=ruling.cap,
         members=group.members,
         watched=watched,
+        failing=failing,
         least=ruling.least,
         **evidence,
     )

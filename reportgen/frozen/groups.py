@@ -14,6 +14,8 @@ from reportgen.stats.arrays import Floats, Mask
 
 WHOLE_PLANT = "All modules"
 LAST_SEEN_SHORT = "last_seen_short"  # the reason of a group with too few days, which was short when it last had enough
+TESTED = "tested"  # from format 3: the key of the modules that failed a flash test, and speak only for themselves
+TESTED_MODULES = "Tested modules"
 _TIE_DECIMALS = 6  # margins that agree to so many are equal, and the first group leads
 
 
@@ -138,7 +140,10 @@ def lead_of(groups: Sequence[Group]) -> Group:
     """Of those with the strongest verdict: the one furthest below its floor, or the first if none is.
 
     A group that was last seen short comes before "no case", which would tell the owner that there is nothing to claim.
+    A few modules that failed their tests do not come before a whole group that is short.
     """
+    if any(group.key != TESTED and rank(group.verdict) >= rank("lab_test") for group in groups):
+        groups = [group for group in groups if group.key != TESTED]
     top = max(rank(group.verdict) for group in groups)
     strongest = [group for group in groups if rank(group.verdict) == top]
     unseen = [group for group in groups if group.reason == LAST_SEEN_SHORT]

@@ -17,6 +17,11 @@ _VERDICTS = {
     "Watch": "watch",
     "Test in a laboratory": "lab_test",
     "Give notice": "give_notice",
+    # In the maker's copy:
+    "No shortfall is shown": "no_case",
+    "Under observation": "watch",
+    "Shortfall, to be confirmed": "lab_test",
+    "Below the warranty": "give_notice",
 }
 _NUMBER = r"([-+]?\d[\d,]*(?:\.\d+)?)"
 _LEVEL = "the measured power"
@@ -60,7 +65,8 @@ def contradictions(text: str, groups: Sequence[Group], site: str) -> Iterator[st
 def omissions(text: str, groups: Sequence[Group]) -> list[str]:
     """What the standard first page would show, and this one does not."""
     lead, squeezed = lead_of(groups), _squeezed(text)
-    missing = [] if _squeezed(verdict_word(lead.verdict)) in squeezed else ["the verdict"]
+    words = [word for word, verdict in _VERDICTS.items() if verdict == lead.verdict]
+    missing = [] if any(_squeezed(word) in squeezed for word in words) else ["the verdict"]
     if lead.evidence:
         missing += [name for name, around in _FIGURES.items() if not re.search(_squeezed(around), squeezed)]
     return missing

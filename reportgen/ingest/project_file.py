@@ -4,6 +4,7 @@ import math
 import re
 import tomllib
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
@@ -14,9 +15,10 @@ from reportgen.ingest.formats.fingerprint import fingerprint
 from reportgen.ingest.formats.headings import bare
 from reportgen.ingest.formats.sheet import Sheet, read_sheet
 from reportgen.ingest.formats.text import decode, encoding_of, is_guess, reading
+from reportgen.ingest.tables.claim_tables import with_claim_tables
 from reportgen.ingest.tables.failure_table import read_failures
-from reportgen.ingest.tables.lab_table import read_factory_flash, read_lab
 from reportgen.ingest.tables.log_table import read_log
+from reportgen.ingest.tables.module_columns import latest_day
 from reportgen.ingest.tables.module_files import cec_values, is_bifacial, pan_values
 from reportgen.ingest.tables.survey_evidence import survey_rows
 from reportgen.notices import about_files, about_project
@@ -34,7 +36,7 @@ UNKNOWN = "FILL IN"  # marks a value that only the user knows
 _PATHS = (
     r"(?m)^\s*(?:files|folder|units|inverters|trackers|stations|logo|templates|lab|factory_flash|log|pan|failures|file"
 )
-_PATHS += r"|ca_file|record)\s*=\s*"
+_PATHS += r"|ca_file|record|serials|field_iv|inspections)\s*=\s*"
 _PATHS += r'(?:"[^"\n]*"|\[\s*"[^\]]*\])'
 _TABLES: dict[str, type[Item]] = {"units": Unit, "inverters": Inverter, "trackers": Tracker, "stations": Station}
 _ANGLES = ("latitude", "longitude", "tilt", "azimuth")
@@ -69,14 +71,6 @@ def load_project(path: Path) -> Project:
             for name in sorted(set(span.units or ()) - set(ids)):
                 raise InputError(f'{path}: {key} #{number}: "{name}" is not a unit. {suggest(name, ids)}')
     _require_site_plane(path, settings, equipment)
-    lab = []
-    if settings.claim.lab:
-        files.append(resolve(path, settings.claim.lab))
-        lab = read_lab(files[-1], equipment.units, settings.modules, settings.claim.date_format)
-    flashed = []
-    if settings.claim.factory_flash:
-        files.append(resolve(path, settings.claim.factory_flash))
-        flashed = read_factory_flash(files[-1], equipment.units, settings.modules)
     failures: tuple[FailureRow, ...] = ()
     if settings.lifetime.failures:
         files.append(resolve(path, settings.lifetime.failures))
@@ -91,20 +85,9 @@ def load_project(path: Path) -> Project:
         notices += noticed
     else:
         logged = [(f"{path}: log #{n}", row) for n, row in enumerate(settings.log, start=1)]
-    log = build_log(logged, ids, _station_ids(settings, equipment))
     inputs = tuple(fingerprint(file, path.parent) for file in files)
-    return Project(
-        path,
-        settings,
-        equipment,
-        inputs,
-        tuple(lab),
-        failures,
-        surveyed,
-        tuple(notices),
-        log=log,
-        factory_flash=tuple(flashed),
-    )
+    project = with_claim_tables(Project(path, settings, equipment, inputs, (), failures, surveyed, tuple(notices)))
+    return replace(project, log=build_log(logged, project.units, _station_ids(settings, equipment), latest_day()))
 
 
 def read_pulls(path: Path) -> tuple[Site, tuple[Pull, ...]]:

@@ -1,8 +1,10 @@
 """Warnings about the weak points of a warranty claim."""
 
+from collections.abc import Sequence
 from datetime import date
+from pathlib import PurePath
 
-from reportgen.errors import Notice, count
+from reportgen.errors import Notice, count, listing
 
 
 def notice_late() -> Notice:
@@ -76,4 +78,82 @@ def group_confounded_without_place(group: str) -> Notice:
         "group_confounded",
         f"{group} has no inverter or block in the equipment table. So the comparison with the rest cannot by itself "
         "tell its make from its place. Fill in those columns, or have washed modules of the rest tested beside its own.",
+    )
+
+
+def register_disagrees(key: str, units: Sequence[str]) -> Notice:
+    return Notice(
+        "register_disagrees",
+        f"The serial register and the equipment table give another {key} for most modules of {listing(units)}. "
+        "The groups follow the equipment table. Correct whichever is wrong.",
+    )
+
+
+def serials_unknown(where: str, serials: Sequence[str]) -> Notice:
+    """`where` is the place of the first."""
+    return Notice(
+        "serial_unknown",
+        f"{PurePath(where).name}: the serial register does not list {listing(serials)}. Such a module does not count as "
+        "one of the random sample. Check the serial, or add it to the register.",
+    )
+
+
+def serials_repeated(file: str, serials: Sequence[str]) -> Notice:
+    return Notice(
+        "serial_repeated",
+        f"{file} has more than one test on the same day for {listing(serials)}. The last row counts. If they are "
+        "different modules, correct the serials.",
+    )
+
+
+def image_left_out(where: str, name: str, problem: str, more: int) -> Notice:
+    others = f" So {'is' if more == 1 else 'are'} {count(more, 'other image')}." if more else ""
+    return Notice(
+        "image_left_out",
+        f'{PurePath(where).name}: the image "{name}" {problem}, and is left out.{others} The findings still count. '
+        "Correct the path, or save the image smaller or as a JPEG.",
+    )
+
+
+def sample_presumed(group: str, tests: int) -> Notice:
+    return Notice(
+        "sample_presumed",
+        f"{group}: the {tests} flash tests are taken for a random sample, though the log records no draw. If the modules "
+        'were drawn at random, log the sample. If not, write "picked" in a column "drawn" of the flash tests.',
+    )
+
+
+def sample_incomplete(group: str, tested: int, drawn: int) -> Notice:
+    return Notice(
+        "sample_incomplete",
+        f"{group}: only {tested} of the {drawn} modules that were drawn have a flash test. They speak for the group only "
+        "if the others were not left out because of their state.",
+    )
+
+
+def not_drawn_at_random(modules: int) -> Notice:
+    return Notice(
+        "not_drawn_at_random",
+        f"The flash tests of {count(modules, 'module')} are not known to be of a random sample, so they say nothing of "
+        "the other modules.",
+    )
+
+
+def traces_left_out(traces: int, least: float) -> Notice:
+    return Notice(
+        "traces_left_out",
+        f"Left out: {count(traces, 'field IV measurement')} taken under {least:g} W/m², over two years ago, or outside "
+        "the warranty's term.",
+    )
+
+
+def no_letter(title: str) -> Notice:
+    return Notice("no_letter", f"{title}: no letter was written, since there is nothing to give notice of.")
+
+
+def controls_fail(modules: int) -> Notice:
+    return Notice(
+        "controls_fail",
+        f"The laboratory also failed {count(modules, 'control module')} from units that seem sound. Either those units "
+        "are short too, or the laboratory reads low. Its calibration and a second test would tell.",
     )

@@ -1,27 +1,39 @@
-"""The log of what was done at the plant: washes, work on sensors, repairs and replacements."""
+"""The log of what was done at the plant: washes, work on sensors, repairs and replacements; and the steps of a claim."""
 
-from collections.abc import Collection, Iterable
+import datetime
+from collections.abc import Collection, Iterable, Sequence
 from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from reportgen.errors import InputError, suggest
-from reportgen.project.equipment import Row
+from reportgen.project.equipment import Row, Unit
 from reportgen.project.section import Day, Name, Section, as_list, validate
 
-Kind = Literal["wash", "sensor", "repair", "replacement", "note"]
+Kind = Literal["wash", "sensor", "repair", "replacement", "note", "discovered", "notice", "sample", "reply", "remedy"]
 KINDS: tuple[str, ...] = get_args(Kind)
+OF_A_CASE = ("discovered", "notice", "sample", "reply", "remedy")
+GROUP_KEYS = ("module", "bin", "batch")
+_ONLY_FOR = {"station": ("sensor",), "factor": ("sensor",), "seed": ("sample",), "until": ("notice", "reply")}
 _LEAST_FACTOR, _MOST_FACTOR = 0.5, 2.0  # beyond these it is a percentage or a wrong unit, and no calibration
 
 
 class LogEntry(Section):
-    """`factor` is what a sensor reads afterwards, over what it read before."""
+    """`factor` is what a sensor reads afterwards, over what it read before. `until` is when the next step is due.
+
+    It bears on the units that fit all of its `units`, `module`, `bin` and `batch`; without any, on the whole plant.
+    """
 
     date: Day
     kind: Kind
     units: Annotated[tuple[Name, ...], BeforeValidator(as_list)] | None = Field(None, min_length=1)  # None is all
+    module: Name | None = None
+    bin: Name | None = None
+    batch: Name | None = None
     station: Name | None = None
     factor: float | None = None
+    seed: int | None = Field(None, ge=0, lt=2**32)
+    until: Day | None = None
     note: Name | None = None
 
     @field_validator("kind", mode="before")
@@ -33,9 +45,16 @@ class LogEntry(Section):
 
     @model_validator(mode="after")
     def _keys_fit_kind(self) -> Self:
-        for key in ("station", "factor"):
-            if getattr(self, key) is not None and self.kind != "sensor":
-                raise ValueError(f'{key} is only for the kind "sensor", and this is a {self.kind}. Leave it out')
+        for key, kinds in _ONLY_FOR.items():
+            if getattr(self, key) is not None and self.kind not in kinds:
+                allowed = " or ".join(f'"{kind}"' for kind in kinds)
+                raise ValueError(f"{key} is only for the kind {allowed}, and this is a {self.kind}. Leave it out")
+        if self.kind == "sample" and self.seed is None:
+            raise ValueError(
+                "a sample needs its seed: the one that the dossier gives, or that was agreed with the maker"
+            )
+        if self.until and self.until < self.date:
+            raise ValueError(f"until ({self.until}) is before the entry's date ({self.date}). Correct one of them")
         if self.station and self.units:
             raise ValueError("give station for a weather station's sensor, or units for their own, but not both")
         if self.factor is not None and not _LEAST_FACTOR <= self.factor <= _MOST_FACTOR:
@@ -45,10 +64,21 @@ class LogEntry(Section):
             )
         return self
 
+    def bears_on(self, unit: Unit) -> bool:
+        """A unit that names no station reads them all."""
+        is_of_group = all(getattr(self, key) in (None, getattr(unit, key)) for key in GROUP_KEYS)
+        at_station = self.station is None or unit.station in (self.station, None)
+        return is_of_group and at_station and (self.units is None or unit.id in self.units)
 
-def build_log(rows: Iterable[Row], units: Collection[str], stations: Collection[str]) -> tuple[LogEntry, ...]:
-    """Validate each row against the ids of the equipment. The entries come by date, and within a day as given."""
-    entries = []
+
+def build_log(
+    rows: Iterable[Row], equipment: Sequence[Unit], stations: Collection[str], latest: datetime.date
+) -> tuple[LogEntry, ...]:
+    """Validate each row against the equipment. No step of a claim may be later than `latest`.
+
+    The entries come by date, and within a day as given.
+    """
+    entries, units = [], [unit.id for unit in equipment]
     for where, keys in rows:
         entry = validate(LogEntry, keys, where)
         for name in entry.units or ():
@@ -57,5 +87,13 @@ def build_log(rows: Iterable[Row], units: Collection[str], stations: Collection[
         if entry.station and entry.station not in stations:
             fix = suggest(entry.station, stations) if stations else "List it in equipment.stations, or leave it out."
             raise InputError(f'{where}: "{entry.station}" is not a station. {fix}')
+        for key in GROUP_KEYS:
+            known = sorted({name for unit in equipment if (name := getattr(unit, key))})
+            if (name := getattr(entry, key)) and name not in known:
+                raise InputError(f'{where}: {key} "{name}" is not in the equipment table. {suggest(name, known)}')
+        if not (entry.station or any(map(entry.bears_on, equipment))):
+            raise InputError(f"{where}: no unit fits all that the entry names. Give units, or a module, bin or batch.")
+        if entry.kind in OF_A_CASE and entry.date > latest:
+            raise InputError(f"{where}: {entry.date} is in the future. Log a step of a claim once it has been taken.")
         entries.append(entry)
     return tuple(sorted(entries, key=lambda entry: entry.date))

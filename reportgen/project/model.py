@@ -8,11 +8,11 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from reportgen.errors import Notice
+from reportgen.errors import InputError, Notice, suggest
 from reportgen.project.equipment import Equipment, Racking, Unit
-from reportgen.project.log import Kind, LogEntry
+from reportgen.project.log import GROUP_KEYS, Kind, LogEntry
 from reportgen.project.modules import Module
-from reportgen.project.records import FactoryFlash, FailureRow, LabResult
+from reportgen.project.records import FactoryFlash, FailureRow, FieldTrace, Inspection, LabResult, Register
 from reportgen.project.settings import Settings, Site
 from reportgen.project.survey import SurveyRow
 from reportgen.project.warranty import DAYS_PER_YEAR
@@ -29,6 +29,18 @@ class InputFile:
 
 
 @dataclass(frozen=True)
+class Scope:
+    """Whom a dossier is for. With a `maker`, it judges only the `modules` of that maker, which are types' names."""
+
+    for_maker: bool = False
+    maker: str | None = None
+    modules: tuple[str, ...] | None = None
+
+    def covers(self, module: str) -> bool:
+        return self.modules is None or module in self.modules
+
+
+@dataclass(frozen=True)
 class Project:
     path: Path
     settings: Settings
@@ -41,6 +53,10 @@ class Project:
     cache: bool = False
     log: tuple[LogEntry, ...] = ()  # by date
     factory_flash: tuple[FactoryFlash, ...] = ()
+    register: Register | None = None
+    traces: tuple[FieldTrace, ...] = ()
+    inspections: tuple[Inspection, ...] = ()
+    scope: Scope = Scope()
 
     @property
     def site(self) -> Site:
@@ -83,6 +99,24 @@ class Project:
     def modules(self) -> dict[str, Module]:
         """The module types in use."""
         return {unit.module: self.settings.modules[unit.module] for unit in self.units}
+
+    @cached_property
+    def makers(self) -> dict[str, str | None]:
+        """Of each module type in use: its own maker, or else the one that [claim] names."""
+        return {name: module.maker or self.settings.claim.maker for name, module in self.modules.items()}
+
+    def scope_for(self, maker: str | None, *, for_maker: bool) -> Scope:
+        """A dossier about one `maker`'s modules, or about all of them."""
+        if maker is None:
+            if for_maker and len(set(self.makers.values())) > 1:
+                raise InputError(f"{self.path}: the modules have several makers. Name the one that this copy is for.")
+            return Scope(for_maker)
+        own = {name: each for name, each in self.makers.items() if each and each.casefold() == maker.casefold()}
+        if not own:
+            known = sorted({each for each in self.makers.values() if each})
+            fix = suggest(maker, known) if known else "Give each table of [modules] its maker."
+            raise InputError(f'{self.path}: no module type has the maker "{maker}". {fix}')
+        return Scope(for_maker, next(iter(own.values())), tuple(own))
 
     @property
     def warranted(self) -> bool:
@@ -132,12 +166,10 @@ class Project:
         return [entry for entry in self.log if entry.kind == kind and entry.date <= until]
 
     def members(self, entry: LogEntry) -> Mask:
-        """[unit], True for those that an entry bears on. A unit that names no station reads them all."""
-        if entry.units:
-            return np.isin([unit.id for unit in self.units], entry.units)
-        if entry.station:
-            return np.array([unit.station in (entry.station, None) for unit in self.units])
-        return np.ones(len(self.units), bool)
+        """[unit], True for those that an entry bears on."""
+        if entry.station or any(getattr(entry, key) for key in GROUP_KEYS):
+            return np.array([entry.bears_on(unit) for unit in self.units])
+        return np.isin([unit.id for unit in self.units], entry.units) if entry.units else np.ones(len(self.units), bool)
 
     def replaced_on(self, until: date) -> Days:
         """[unit]: the day of its latest replacement, up to and including a day; NaT for none."""

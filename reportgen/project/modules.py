@@ -4,7 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
-from reportgen.project.section import Section
+from reportgen.project.section import Name, Section
 from reportgen.project.warranty import Warranty
 
 # Lowest, highest and a typical value in %/K, and the absolute unit that datasheets also print.
@@ -30,6 +30,7 @@ class Module(Section):
     isc: float | None = Field(None, gt=0)
     alpha_isc: float | None = None
     beta_voc: float | None = None
+    maker: Name | None = None  # for a plant with modules of several makers
     cec: str | None = None  # where the values that the project file leaves out came from
     pan: str | None = None
     bifaciality: float = Field(0.0, ge=0, le=100)

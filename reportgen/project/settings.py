@@ -271,13 +271,29 @@ class Lifetime(Section):
         return named[self.curve] if self.curve else (self.shape or 4.0, self.scale or 1 / (self.rate or 0.04))
 
 
+class Paper(Section):
+    kind: Literal["warranty", "purchase", "flash_list", "calibration", "maintenance", "images", "lab_report", "other"]
+    file: str
+
+
 class Claim(Section):
-    price_per_watt: float | None = Field(None, gt=0)
+    """Prices are in the site's currency."""
+
+    price_per_watt: float | None = Field(None, gt=0)  # of new modules today
+    paid_per_watt: float | None = Field(None, gt=0)
+    swap_cost: float | None = Field(None, ge=0)  # of replacing one module, beyond its price
+    test_cost: float | None = Field(None, ge=0)  # of taking down, shipping and testing one module
+    serials: str | None = None  # the serial register
     lab: str | None = None  # a table of flash tests
     factory_flash: str | None = None  # the maker's flash list
+    field_iv: Annotated[tuple[str, ...], BeforeValidator(as_list)] = ()  # files, or patterns for them
+    inspections: str | None = None
+    papers: tuple[Paper, ...] = ()
+    iv_uncertainty: float = Field(2.0, ge=0, le=10)  # standard, in percent: the tracer with its irradiance sensor
     lab_uncertainty: float = Field(1.25, ge=0, le=10)  # standard, in percent
     date_format: str | None = None
     sample: int = Field(16, ge=1, le=500)  # modules to send to a laboratory
+    controls: int = Field(3, ge=0, le=100)  # sound modules to send with them
     seed: int = Field(0, ge=0, lt=2**32)
     owner: Name | None = None
     maker: Name | None = None

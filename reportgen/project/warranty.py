@@ -21,6 +21,7 @@ class Warranty(Section):
     annual_loss: float | None = Field(None, ge=0, le=2)
     points: tuple[tuple[float, float], ...] | None = Field(None, min_length=1)
     years: int | None = Field(None, gt=0, le=50)
+    product_years: int | None = Field(None, gt=0, le=50)  # the term of the warranty against defects
     tolerance: float = Field(0.0, ge=0, le=15)
     notice_days: int | None = Field(None, gt=0)
 

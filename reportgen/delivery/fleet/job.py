@@ -57,8 +57,6 @@ def work(job: Job) -> Done:
     from reportgen.delivery.folder import write_edition
     from reportgen.documents.health.edition import HealthEdition
     from reportgen.documents.health.energy import lacks_light
-    from reportgen.findings.claim.result import claim_of, gather_evidence
-    from reportgen.findings.claim.rules import STRONG
     from reportgen.findings.data_quality.lateness import missing_from
     from reportgen.findings.health.result import analyse_health
     from reportgen.findings.portfolio import Plant, module_rates, plant_energy
@@ -71,7 +69,7 @@ def work(job: Job) -> Done:
     edition, missing, rate = HealthEdition(health), missing_from(health.history, health.period), health.degradation
     with collected_alerts() as alerts:
         paths = write_edition(edition, job.formats, job.out)
-    claim = claim_of(gather_evidence(project, health.period)) if health.warranty.verdict in STRONG else None
+    to_notify = (case for case in health.cases if case.group == health.warranty.group)
     plant = Plant(
         site=health.site.name,
         project=job.name,
@@ -90,7 +88,8 @@ def work(job: Job) -> Done:
         rate_in_doubt=bool(rate and rate.qualified),
         claim_verdict=health.warranty.verdict,
         claim_group=health.warranty.group,
-        notice_deadline=claim.notice_deadline if claim else None,
+        notice_deadline=next((case.deadline for case in to_notify), None),
+        cases=health.cases,
         missing_from=missing,
         files=tuple(f"{job.out.name}/{path.name}" for path in paths),
         overall_level=health.overall.level,

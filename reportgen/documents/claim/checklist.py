@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 
-from reportgen.documents.text.claim import EVIDENCE, evidence_notes
+from reportgen.documents.text.causes import BECAUSE
+from reportgen.documents.text.claim import EVIDENCE, SOURCE
+from reportgen.errors import count, listing
 from reportgen.findings.claim.result import Claim
 from reportgen.findings.ttests import ADVISED_SAMPLE
 
@@ -16,19 +18,51 @@ class Item:
 
 def checklist(claim: Claim) -> list[Item]:
     """Empty where no unit is affected."""
-    lead = claim.lead_group
-    if not claim.affected or not lead.evidence:
+    lead, affected, project = claim.lead_group, claim.affected, claim.project
+    if not affected or not lead.evidence:
         return []
-    sample, units = lead.evidence.sample, claim.affected.units
-    with_serial = sum(1 for unit in units if unit.serial)
-    held = {
-        "warranty": True,  # there is no verdict without its terms
-        "monitoring": lead.monitoring is not None,
-        "sample": sample.n >= ADVISED_SAMPLE and sample.source != "months",
-        "soiling": any(cause.name == "soiling" and cause.state == "ruled_out" for cause in lead.other_causes),
-        "sensors": any(sensor.against_clear_sky for sensor in claim.sensors),
-        "serials": with_serial == len(units),
-        "lab": lead.lab is not None,
+    sample = lead.evidence.sample
+    against_dirt = [c.why for c in lead.other_causes if (c.name, c.state) == ("soiling", "ruled_out")]
+    found = {
+        "monitoring": (True, "Attached to the PDF.") if lead.monitoring else (False, "Too few valid days."),
+        "sample": (
+            sample.n >= ADVISED_SAMPLE and sample.source != "months",
+            f"It has {count(sample.n, SOURCE[sample.source])}.",
+        ),
+        "soiling": (
+            bool(against_dirt) or lead.decided_by == "lab",
+            BECAUSE[against_dirt[0]]
+            if against_dirt
+            else "Soiling measurements, the record of a wash, or tests of washed modules.",
+        ),
+        "sensors": (any(each.against_clear_sky for each in claim.sensors), "This does not replace their calibration."),
+        "serials": (
+            affected.serials == affected.modules,
+            f"Known for {affected.serials:,} of {count(affected.modules, 'module')}.",
+        ),
+        "lab": _flash_tests(claim),
     }
-    notes = evidence_notes(lead, sample, len(units), with_serial)
-    return [Item(name, held[key], notes[key]) for key, name in EVIDENCE.items()]
+    if project.factory_flash:
+        found["flash_list"] = (
+            True,
+            f"It gives the power of {count(sum(row.count for row in project.factory_flash), 'module')}.",
+        )
+    if images := sum(1 for row in project.inspections if row.image):
+        found["images"] = True, f"The inspections have {count(images, 'image')}."
+    for kind in EVIDENCE:
+        if files := [paper.file.rpartition("/")[2] for paper in project.settings.claim.papers if paper.kind == kind]:
+            found[kind] = True, f"Attached: {listing(files)}."
+    return [
+        Item(name, *found.get(key, (False, f'Add it to the project\'s papers, with the kind "{key}".')))
+        for key, name in EVIDENCE.items()
+    ]
+
+
+def _flash_tests(claim: Claim) -> tuple[bool, str]:
+    if failing := claim.lead_group.failing:
+        if failing.basis == "presumed":
+            return False, f"There are {failing.tested}, but the log does not record that they were drawn at random."
+        return True, f"Of {count(failing.tested, 'module')} of the random sample."
+    if tests := len(claim.module_results):
+        return False, f"None is of a random sample of these modules. The project has {count(tests, 'other test')}."
+    return False, "The random sample has not been tested."

@@ -7,24 +7,34 @@ from typing import Any
 
 from reportgen.documents.cautions import worth_printing
 from reportgen.documents.claim.checklist import checklist
+from reportgen.documents.claim.inspections import inspected_units, worst_images
+from reportgen.documents.claim.maker_letter import letter_of
 from reportgen.documents.courses import add_course_figures, course_context
 from reportgen.documents.figures import causes
 from reportgen.documents.figures import claim as figures
 from reportgen.documents.figures.canvas import Figures
 from reportgen.documents.figures.control import shewhart
+from reportgen.documents.figures.courses import against_floor
 from reportgen.documents.figures.degradation import fitted_trend
 from reportgen.documents.render import limits
 from reportgen.documents.render.html import constants_of
 from reportgen.documents.render.look import Palette
+from reportgen.documents.text import cases as case_words
 from reportgen.documents.text import causes as cause_words
 from reportgen.documents.text import claim as words
 from reportgen.documents.text import exhibits as explain
+from reportgen.documents.text import next_steps as steps
 from reportgen.documents.text.courses import assumptions, how_found, likely_mechanism, movement
+from reportgen.documents.text.vocabulary import LOGGED
+from reportgen.findings.claim.cases import Standing
 from reportgen.findings.claim.result import Claim
 from reportgen.findings.claim.rules import ALPHA, DEEP_LOSS, LEAST_MONITORS, STRONG, WINDOW
+from reportgen.findings.courses.result import Course
 from reportgen.findings.ttests import ADVISED_SAMPLE
+from reportgen.frozen.format_3 import CourseGroup
 from reportgen.frozen.groups import Group, OtherCause
 from reportgen.frozen.verdicts import rank
+from reportgen.ingest.papers import PAPER
 from reportgen.project.log import LogEntry
 from reportgen.stats.inference import mean_test
 from reportgen.stats.trend.monthly import LEAST_MONTHS
@@ -40,15 +50,15 @@ def context_of(claim: Claim, palette: Palette) -> dict[str, Any]:
     printed = rows[: limits.CLAIM_GROUPS]
     types = {unit.module for unit, own in zip(project.units, lead.members, strict=True) if own}
     exhibits, own, to_settle = claim.exhibits, lead.monitoring.sample if lead.monitoring else None, _to_settle(claim)
-    next_steps = explain.next_steps(claim, to_settle)
+    for_maker, letter = claim.scope.for_maker, letter_of(claim)
+    next_steps, also = [] if for_maker else steps.next_steps(claim, to_settle), _also_affected(claim)
+    as_findings = {"VERDICT": words.FINDING, "SHORT_VERDICT": words.SHORT_FINDING} if for_maker else {}
     course = claim.lead_course
     monitored = int((project.monitored & lead.members).sum())
     return {
         **course_context(claim.courses, claim.lead, claim.course_charts),
         "courses": {course.name: course for course in claim.courses},
-        "course_in_brief": " ".join(filter(None, [movement(course), likely_mechanism(course), how_found(course)]))
-        if course
-        else None,
+        "course_in_brief": _course_in_brief(course),
         "assumptions": assumptions(course.start) if course and lead.present else [],
         "claim": claim,
         "level_steps": [(explain.step_name(step), step) for step in exhibits.steps] if exhibits else [],
@@ -58,12 +68,29 @@ def context_of(claim: Claim, palette: Palette) -> dict[str, Any]:
         "measures": explain.measures(claim, exhibits) if exhibits else {},
         "soiling_measured": "soiling" not in claim.uncertainty.assumed_losses,
         "next_steps": next_steps,
+        "advice": None if for_maker else steps.advice(claim),
+        "for_maker": for_maker,
+        "project": project,
+        "letter": letter,
+        "papers": [name for name in claim.attachments if name.startswith(PAPER)],
+        "case_words": constants_of(case_words),
+        "what_is_due": case_words.what_is_due,
+        "timelines": {case.group: _timeline(claim, case) for case in claim.cases},
+        "also_affected": also,
+        "failing_shares": [
+            (case_words.failing_share(g.name, g.failing), g.failing) for g in _drawn_from(claim) if g.failing
+        ],
+        "controls_sentence": case_words.controls(claim.module_results),
+        "failed_alone": case_words.failed_alone(claim.failed_alone) if claim.failed_alone else None,
+        "serial_defects": [case_words.serial_defect(each) for each in claim.defects if each.is_a_case],
+        "inspected_units": inspected_units(claim),
+        "images": worst_images(claim),
         "lead": lead,
         "sample": sample,
         "expanded_uncertainty": _COVERAGE_FACTOR * sample.combined if sample else None,
         "strong": claim.verdict in STRONG,
         "below_the_rest": lead.against_rest is not None and lead.against_rest.p < mean_test.ALPHA,
-        "section_titles": _sections(claim, next_steps),
+        "section_titles": _sections(claim, next_steps, has_letter=letter is not None),
         "cautions": [each for each in worth_printing(claim.warnings) if each.code != "nonlinear_trend"],
         "checklist": checklist(claim),
         "set_aside_sentence": words.set_aside_sentence(claim),
@@ -75,7 +102,7 @@ def context_of(claim: Claim, palette: Palette) -> dict[str, Any]:
         "groups_left_out": len(rows) - len(printed),
         "settings": project.settings,
         "modules": {name: module for name, module in project.modules.items() if name in types},
-        "say": constants_of(cause_words) | constants_of(words),
+        "say": constants_of(cause_words) | constants_of(words) | as_findings,
         "alpha": ALPHA,
         "advised_sample": ADVISED_SAMPLE,
         "rules": {"window": WINDOW, "monitors": LEAST_MONITORS, "rate_months": LEAST_MONTHS, "deep_loss": DEEP_LOSS},
@@ -89,6 +116,40 @@ def _to_settle(claim: Claim) -> list[OtherCause]:
     if lead.decided_by != "monitoring" or not claim.affected:
         return []
     return [cause for state in ("open", "not_checked") for cause in lead.other_causes if cause.state == state]
+
+
+def _also_affected(claim: Claim) -> list[tuple[Group, Course | None, str]]:
+    """The affected groups beyond the lead, each with its course and a sentence on it."""
+    names, courses = claim.affected.groups[1:] if claim.affected else (), {each.name: each for each in claim.courses}
+    return [
+        (group, courses.get(group.name), _course_in_brief(courses.get(group.name)) or "")
+        for group in claim.groups
+        if group.name in names
+    ]
+
+
+def _course_in_brief(course: Course | None) -> str | None:
+    return " ".join(filter(None, [movement(course), likely_mechanism(course), how_found(course)])) if course else None
+
+
+def _drawn_from(claim: Claim) -> list[CourseGroup]:
+    """The groups that a tested sample was drawn from, each once. Their parts are left out."""
+    populations = {each.drawn_from.tobytes() for each in claim.module_results if each.drawn_from is not None}
+    in_order = sorted(claim.groups, key=lambda group: group.name == claim.lead)
+    return list(
+        {group.units: group for group in in_order if group.failing and group.members.tobytes() in populations}.values()
+    )
+
+
+def _timeline(claim: Claim, case: Standing) -> list[tuple[date, str, str | None]]:
+    """A case's dates in order: each with what happened or falls due, and the log's note."""
+    notes: dict[tuple[date, str], str | None] = {(entry.date, entry.kind): entry.note for entry in claim.project.log}
+    rows = [(day, LOGGED[kind], notes.get((day, kind))) for day, kind in case.steps]
+    if all(day != case.known_since for day, _ in case.steps):
+        rows.insert(0, (case.known_since, "First shown by the data", None))
+    for day, step in ((case.tested, "Modules tested"), (case.deadline, "The notice period ends")):
+        rows += [(day, step, None)] if day else []
+    return sorted(rows, key=lambda row: row[0])
 
 
 def _set_aside_rows(claim: Claim) -> list[tuple[str, date | None, list[str]]]:
@@ -116,11 +177,20 @@ def _replacements(claim: Claim) -> dict[date, list[str]]:
     return dict(sorted(found.items()))
 
 
-def _sections(claim: Claim, next_steps: Sequence[str]) -> dict[str, str]:
+def _sections(claim: Claim, next_steps: Sequence[str], *, has_letter: bool) -> dict[str, str]:
     """The headings of those that have something to say, by the name of the template in templates/claim."""
-    left_out = set()
-    if not any(group.lab or group.survey for group in claim.groups):
-        left_out |= {"measured"}
+    left_out = set[str]()
+    has_something = {
+        "case": claim.cases,
+        "also": _also_affected(claim),
+        "measured": claim.module_results or any(group.survey for group in claim.groups),
+        "field_iv": claim.field_iv,
+        "defects": claim.defects and (claim.project.inspections or claim.defects[0].found),
+        "units": claim.affected and claim.affected.units,
+        "evidence": claim.affected and not claim.scope.for_maker,
+        "notice": has_letter and not claim.scope.for_maker and claim.affected and claim.lead_case,
+    }
+    left_out |= {name for name, content in has_something.items() if not content}
     if not claim.lead_group.present:
         left_out |= {"start"}
     if not claim.exhibits:
@@ -129,10 +199,6 @@ def _sections(claim: Claim, next_steps: Sequence[str]) -> dict[str, str]:
         left_out |= {"basis"}
     if not next_steps:
         left_out |= {"next"}
-    if not claim.affected:
-        left_out |= {"units", "evidence"}
-    if claim.verdict not in STRONG:
-        left_out |= {"notice"}
     return {name: title for name, title in words.SECTIONS.items() if name not in left_out}
 
 
@@ -148,6 +214,10 @@ def _figures(claim: Claim, groups: Sequence[Group], palette: Palette) -> Figures
     tolerance = claim.lead_group.present.sample.tolerance if claim.lead_group.present else 0
     drawn = Figures(palette)
     add_course_figures(drawn, claim.courses, claim.lead, tolerance, claim.course_charts, claim.period)
+    for number, (group, course, _) in enumerate(_also_affected(claim)[: limits.COURSES_DRAWN], start=1):
+        if course and course.months and group.evidence:
+            shown_course = course, list[Course](), group.evidence.sample.tolerance
+            drawn.add(f"also-{number}", against_floor, *shown_course, height=46, alt="Power against the warranty floor")
     if judged := [group for group in groups if group.evidence]:
         height = 17 + 5.2 * len(judged)
         drawn.add("groups", figures.margins, judged, height=height, alt="Each group against the floor")

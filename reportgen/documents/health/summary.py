@@ -7,8 +7,10 @@ from reportgen.diagnosis.episodes import Episode
 from reportgen.documents.health.energy import amounts_of, lacks_light
 from reportgen.documents.health.instruments import faults_in_period
 from reportgen.documents.health.losses import has_irradiance, peers_compared, wash_advice
+from reportgen.documents.render.limits import OPEN_CASES
 from reportgen.documents.text import health as say
 from reportgen.documents.text.actions import Circumstances, Step, cover_took, step_of
+from reportgen.documents.text.cases import open_cases
 from reportgen.documents.text.claim import status_line
 from reportgen.documents.text.energy import made_in_brief
 from reportgen.documents.text.todo import resolved
@@ -28,6 +30,7 @@ class Summary:
     steps: tuple[Step, ...]  # one for each action
     changes: tuple[str, ...]
     warranty: str
+    claims: str  # what is due in each open case
     level_changes: str | None  # the first of `changes`; the rest tell what page one's list shows
 
 
@@ -46,7 +49,9 @@ def summary_of(health: Health) -> Summary:
     steps = tuple(step_of(action, episodes.get((*action.key, action.since)), known) for action in health.actions)
     verdict, level_changes = " ".join([_verdict(health), *_energy_made(health)]), _level_changes(health)
     changes = (*([level_changes] if level_changes else []), *_changes_to_the_list(health))
-    return Summary(verdict, steps, changes, _warranty(health), level_changes)
+    return Summary(
+        verdict, steps, changes, _warranty(health), " ".join(open_cases(health.cases, OPEN_CASES)), level_changes
+    )
 
 
 def _energy_made(health: Health) -> list[str]:

@@ -126,7 +126,8 @@ def render_template(document: Document, **more: Any) -> str:
     }
     environment.globals["words"] = constants_of(vocabulary)
     environment.globals["limits"] = constants_of(limits)
-    environment.globals["cause_name"] = vocabulary.cause_name
+    for name in ("cause_name", "logged_for", "place_of"):
+        environment.globals[name] = getattr(vocabulary, name)
     try:
         return environment.get_template(document.template).render(context)
     except (TemplateError, ArithmeticError, LookupError, RecursionError, TypeError, ValueError) as error:

@@ -34,7 +34,10 @@ EXCLUDED_UNITS_NAMED = 6
 CLAIM_GROUPS = 16
 AFFECTED_UNITS = 20
 SET_ASIDE = 12
-FLASH_TESTS = 20
+FLASH_TESTS = 24
+IMAGES = 6
+INSPECTED_UNITS = 8
+OPEN_CASES = 2  # on page one of the monthly report
 
 # Input files in a PDF. A longer list gives its first and its latest, and is attached whole.
 INPUTS = 40

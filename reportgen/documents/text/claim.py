@@ -1,28 +1,32 @@
 """The dossier's sentences."""
 
 from reportgen.documents.text import vocabulary
-from reportgen.documents.text.causes import BECAUSE, CAUSE
+from reportgen.documents.text.causes import CAUSE
 from reportgen.documents.text.numbers import number
-from reportgen.errors import count, listing
+from reportgen.errors import listing
 from reportgen.findings.claim.groups import WarrantyStatus
 from reportgen.findings.claim.result import Claim
 from reportgen.findings.claim.rules import LEAST_SAMPLE_DAYS
 from reportgen.findings.ttests import ADVISED_SAMPLE
-from reportgen.frozen.groups import WHOLE_PLANT, Group
-from reportgen.frozen.samples import Sample
+from reportgen.frozen.groups import TESTED, TESTED_MODULES, WHOLE_PLANT, Group
+from reportgen.project.log import OF_A_CASE
 
 SECTIONS = {
+    "case": "Where the case stands",
     "warranty": "Against the warranty",
     "groups": "Each group",
     "start": "What the present power rests on",
     "basis": "The last 12 months as measured",
     "causes": "Other causes",
+    "also": "The other affected groups",
     "measured": "Direct measurements",
+    "field_iv": "Field IV measurements",
+    "defects": "Failures and inspections",
     "tests": "Tests and uncertainty",
     "course": "Rate and outlook",
     "units": "Units and lab sample",
     "evidence": "Evidence checklist",
-    "notice": "Draft notice",
+    "notice": "Draft letter",
     "methods": "Methods and verification",
     "next": "The next steps",
 }
@@ -42,7 +46,7 @@ TONE = {
 }
 ADVICE = {
     "give_notice": "Send the draft notice, and have the random sample tested by an accredited laboratory.",
-    "lab_test": "Have the random sample tested by an accredited laboratory. Consider a notice now, to keep the claim in time.",
+    "lab_test": "Have the random sample tested by an accredited laboratory. Send a notice first, to keep the claim in time.",
     "watch": "Follow the group in each monthly report. A flash test of the random sample would decide the case sooner.",
     "no_case": "Nothing. The monthly report will show any change.",
 }
@@ -77,6 +81,11 @@ WATCHED = {
     "falls_too_fast": "power is falling faster than the warranty allows",
     "measured_low": "the level as measured, without the modules' power when new, is clearly under the floor",
     "sensor_drifts": "an irradiance sensor seems to read ever lower, which could hide a breach",
+    "just_fell": "it has just fallen by enough to take it under the floor, which that figure does not yet show",
+    "modules_fail": "some modules of the random sample fail their flash tests",
+    "tests_disagree": "flash tests that may not be a random sample put it lower",
+    "traces_fail": "field IV measurements put some of its modules clearly under the floor",
+    "serial_defect": "its failures and defects have reached the contract's threshold for a serial defect",
     "rear_gain_unknown": "the gain from the rear side is only modelled, and could hide a breach",
 }
 SOURCE = {
@@ -119,24 +128,37 @@ SET_ASIDE_BECAUSE = {
     "capacity_mismatch": "It has been off by as much since its first day, as a miscount would leave it.",
     "orientation_mismatch": "Its output swings against the sensor through each clear day.",
 }
-LOGGED = {kind: name for kind, name in vocabulary.LOGGED.items() if kind != "note"}
-# What a maker will ask for. The first table is of what the dossier can check; the second of what it cannot know.
+LOGGED = {kind: name for kind, name in vocabulary.LOGGED.items() if kind != "note" and kind not in OF_A_CASE}
+# What a maker will ask for. The keys from "warranty" on are the kinds of [[claim.papers]].
 EVIDENCE = {
-    "warranty": "Warranty terms and start date",
     "monitoring": "Monitoring record, with the daily ledger",
     "sample": f"A sample of {ADVISED_SAMPLE} or more",
     "soiling": "Evidence against soiling",
     "sensors": "Irradiance sensors checked for drift",
     "serials": "Serial numbers",
-    "lab": "Flash tests by an accredited laboratory",
+    "lab": "Flash tests of a random sample",
+    "warranty": "The warranty certificate",
+    "lab_report": "The accredited laboratory's report",
+    "purchase": "Proof of purchase and delivery date",
+    "flash_list": "The maker's factory flash list",
+    "calibration": "Sensor calibration certificates",
+    "maintenance": "Installation and maintenance records",
+    "images": "Photographs, infrared and electroluminescence images",
 }
-EVIDENCE_TO_ADD = (
-    "Proof of purchase and delivery date",
-    "The maker's factory flash list",
-    "Sensor calibration certificates",
-    "Installation and maintenance records",
-    "Photographs, infrared and electroluminescence images",
-)
+EVIDENCE_TO_ADD = ()  # templates of earlier releases list these after the checklist, which now holds them all
+# The verdicts as findings, for the maker's copy. `frozen.page_one` knows both wordings.
+FINDING = VERDICT | {
+    "no_case": "No shortfall is shown",
+    "watch": "Under observation",
+    "lab_test": "Shortfall, to be confirmed",
+    "give_notice": "Below the warranty",
+}
+SHORT_FINDING = FINDING | {
+    "no_case": "No shortfall",
+    "watch": "Observed",
+    "lab_test": "To confirm",
+    "give_notice": "Short",
+}
 
 # For the narrow columns of the table of groups.
 SHORT_VERDICT = VERDICT | {"lab_test": "Lab test"}
@@ -156,6 +178,8 @@ def verdict_sentence(claim: Claim) -> str:
             return f"No verdict can be given, because {why}."
         return f"No verdict can be given for {_in_a_sentence(lead.name)}, because {why}."
     margin = lead.evidence.sample.margin
+    if lead.key == TESTED:
+        return _of_tested_modules(lead.evidence.sample.n, margin)
     standing = _standing(lead, margin)
     match claim.verdict:
         case "watch" if lead.watched:
@@ -187,6 +211,8 @@ def status_line(status: WarrantyStatus) -> str:
             return f"Not judged, because {why}."
         return f"{status.group} is not judged, because {why}."
     verdict, distance = VERDICT[status.verdict], _distance(status.margin)
+    if status.group == TESTED_MODULES:
+        return f"{verdict}. Single modules failed their flash tests, at {distance} the floor on average."
     who = "The modules are" if status.group == WHOLE_PLANT else f"{status.group} is"
     if status.watched:
         return (
@@ -204,18 +230,13 @@ def set_aside_sentence(claim: Claim) -> str | None:
     return " ".join([*parts, "The days that this touches do not count."]) if parts else None
 
 
-def evidence_notes(lead: Group, sample: Sample, units: int, with_serial: int) -> dict[str, str]:
-    """A note on each item of `EVIDENCE`. `units` counts the affected units, of which `with_serial` have a serial."""
-    against_dirt = [c.why for c in lead.other_causes if (c.name, c.state) == ("soiling", "ruled_out")]
-    return {
-        "warranty": "Attach the certificate itself.",
-        "monitoring": "Attached to the PDF." if lead.monitoring else "Too few valid days.",
-        "sample": f"It has {count(sample.n, SOURCE[sample.source])}.",
-        "soiling": BECAUSE[against_dirt[0]] if against_dirt else "Soiling measurements, or the record of a wash.",
-        "sensors": "This does not replace their calibration.",
-        "serials": f"Known for {with_serial} of {count(units, 'unit')}.",
-        "lab": "Of the random sample.",
-    }
+def _of_tested_modules(modules: int, margin: float) -> str:
+    if modules == 1:
+        return f"One tested module is {_distance(margin)} the warranty floor. It is a claim, but its whole group is not shown to be one."
+    return (
+        f"{modules} tested modules are {_distance(margin)} the warranty floor, on average. Each is a claim, but no whole "
+        "group is shown to be one."
+    )
 
 
 def _standing(group: Group, margin: float) -> str:

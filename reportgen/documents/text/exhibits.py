@@ -2,17 +2,14 @@
 
 from collections.abc import Sequence
 
-from reportgen.documents.text.causes import CAUSE, SETTLED_BY
-from reportgen.documents.text.claim import FOR_A_VERDICT
-from reportgen.documents.text.numbers import day, number, percent, signed
+from reportgen.documents.text.causes import CAUSE
+from reportgen.documents.text.numbers import percent, signed
 from reportgen.errors import count, listing
 from reportgen.findings.claim.exhibits import Exhibits, LevelStep
 from reportgen.findings.claim.result import Claim
 from reportgen.frozen.groups import OtherCause
 from reportgen.frozen.samples import Sample
 
-_UNITS_TO_WASH = 3
-_UNITS_NAMED = 8
 _STEP = {
     "all_valid_days": "As measured, on all valid days",
     "as_measured": "As measured, on the days that count",
@@ -105,45 +102,3 @@ def measures(claim: Claim, exhibits: Exhibits) -> dict[str, str]:
     if exhibits.first_margin is not None:
         found["capacity_data"] = f"Its first days lay {signed(exhibits.first_margin)} points from the floor."
     return found
-
-
-def next_steps(claim: Claim, to_settle: Sequence[OtherCause]) -> list[str]:
-    """In the order in which to take them: the notice keeps the claim in time, and the cheap checks come before the lab."""
-    lead, affected = claim.lead_group, claim.affected
-    if not lead.evidence:
-        return [FOR_A_VERDICT[lead.reason]] if lead.reason in FOR_A_VERDICT else []
-    if not affected:
-        return ["Nothing is open. Keep the monitoring running: the monthly report will show any change."]
-    steps, sample = _notice(claim), lead.evidence.sample
-    drawn = list(dict.fromkeys(pick.unit for pick in affected.lab_sample))
-    for cause in to_settle:
-        if cause.name == "soiling":
-            steps.append(
-                f"Wash {listing(drawn[:_UNITS_TO_WASH])}, log the wash, and make this dossier again a month later."
-            )
-        else:
-            steps.append(SETTLED_BY[cause.name])
-    if lead.decided_by == "lab" and claim.verdict == "give_notice":
-        return [*steps, "Keep the tested modules and the laboratory's report, for the maker to inspect."]
-    steps.append(
-        f"Take down the {count(len(affected.lab_sample), 'module')} of the random sample, in "
-        f"{listing(drawn, _UNITS_NAMED)}. Have them washed and flash-tested by an accredited laboratory."
-    )
-    steps.append(
-        f"Add the results to the project's flash tests, and make this dossier again. They support a claim if their mean is clearly "
-        f"under {percent(sample.floor - sample.tolerance, 2)} of nameplate: the floor, less the maker's tolerance. "
-        f"The present evidence expects {number(sample.level, 1, sample.floor)}%."
-    )
-    return steps
-
-
-def _notice(claim: Claim) -> list[str]:
-    if claim.verdict not in ("lab_test", "give_notice"):
-        return []
-    if claim.notice_deadline is None:
-        return ["Look up the notice period in the contract, and send the draft notice within it."]
-    if claim.notice_deadline < claim.period.last:
-        return [
-            f"Send the draft notice now, and take advice: its period may have ended on {day(claim.notice_deadline)}."
-        ]
-    return [f"Send the draft notice by {day(claim.notice_deadline)}, to keep the claim in time."]

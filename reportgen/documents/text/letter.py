@@ -22,10 +22,6 @@ def account_line(label: str, energy: str, worth: str | None) -> str:
     return f"{label}: {energy}, or {worth}" if worth else f"{label}: {energy}"
 
 
-def notice_deadline(deadline: date) -> str:
-    return f"The notice deadline is {day(deadline)}, if it runs from first detection."
-
-
 def missing_data(gap: Gap, period: Period) -> str:
     if gap.lacking == "everything":
         last = day(gap.first - timedelta(days=1))

@@ -2,7 +2,11 @@
 
 from typing import TYPE_CHECKING
 
+from reportgen.errors import listing
+from reportgen.frozen.direct import GROUP_NAMES
 from reportgen.project.filters import Filter, Filters
+from reportgen.project.log import LogEntry
+from reportgen.project.records import Located
 
 if TYPE_CHECKING:
     from reportgen.diagnosis.episodes import Episode
@@ -32,6 +36,11 @@ LOGGED = {
     "repair": "Repair",
     "replacement": "Modules replaced",
     "note": "Note",
+    "discovered": "Loss discovered",
+    "notice": "Notice sent to the maker",
+    "sample": "Sample drawn",
+    "reply": "Reply from the maker",
+    "remedy": "Remedy received",
 }
 SEVERITY = {"action": "Act", "watch": "Watch"}
 _PARTS = {"open_string": "open string", "missing_module": "missing module", "bypass_diode": "shorted bypass diode"}
@@ -148,3 +157,15 @@ def cause_name(cause: str, parts: int | None) -> str:
     if cause not in _PARTS:
         return _CAUSES[cause]
     return f"one {_PARTS[cause]}" if parts == 1 else f"{parts} {_PARTS[cause]}s"
+
+
+def logged_for(entry: LogEntry) -> str:
+    """What an entry of the log names."""
+    groups = [f"{title} {label}" for key, title in GROUP_NAMES.items() if (label := getattr(entry, key))]
+    return ", ".join([*groups, *([listing(entry.units)] if entry.units else [])]) or entry.station or "The whole plant"
+
+
+def place_of(row: Located) -> str:
+    """A module's serial, or else as much of its place as is known."""
+    place = [row.unit, row.string and f"string {row.string}", row.position and f"position {row.position}"]
+    return row.serial or ", ".join(str(part) for part in place if part) or "–"

@@ -1,13 +1,19 @@
-"""What a claim would be about: the modules, the watts, and the ones to send to a laboratory."""
+"""What a claim would be about: the modules, the watts, the remedies, and the modules to send to a laboratory."""
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import date
 
 import numpy as np
 
+from reportgen.findings.claim.drawing import Pick, drawn, logged_sample, with_serials
 from reportgen.findings.claim.groups import Screening
-from reportgen.frozen.groups import Group, Worth, affected_margins, worth_of
-from reportgen.stats.arrays import Mask, known
+from reportgen.frozen.groups import TESTED, Group, affected_margins
+from reportgen.frozen.payable import Payable, payable
+from reportgen.frozen.verdicts import rank
+from reportgen.project.settings import Claim
+from reportgen.stats.arrays import known
 
 
 @dataclass(frozen=True)
@@ -28,31 +34,48 @@ class ClaimUnit:
 
 
 @dataclass(frozen=True)
-class Pick:
-    """A module for the laboratory, by its string in the unit and its place in the string, both from 1.
+class Drawing:
+    """How a group's sample was drawn. `day` is that of the log's entry; until there is one, it is only proposed."""
 
-    In a unit that is given by its size alone, all modules are counted as one string.
-    """
-
-    unit: str
-    string: int
-    position: int
-    serial: str | None
+    group: str
+    seed: int
+    day: date | None
 
 
 @dataclass(frozen=True)
-class ClaimValue(Worth):
-    """With the affected units, lowest first, and the modules drawn from them."""
+class Remedies:
+    """In the site's currency, or None without a price.
+
+    `top_up` buys `top_up_modules`, which make good the watts beyond the tolerance. `refund` prices those watts as they
+    were paid for. `replacement` is of all the modules, with the work. `testing` is the cost of the sample.
+    """
+
+    top_up_modules: int
+    top_up: float | None
+    refund: float | None
+    replacement: float | None
+    testing: float | None
+
+
+@dataclass(frozen=True)
+class ClaimValue(Payable):
+    """With the affected units, lowest first, and the modules drawn from them. `serials` counts those that are known."""
 
     units: tuple[ClaimUnit, ...]
     lab_sample: tuple[Pick, ...]
+    controls: tuple[Pick, ...]
+    drawings: tuple[Drawing, ...]
+    serials: int
+    remedies: Remedies
 
 
 def claim_value(screening: Screening, groups: Sequence[Group]) -> ClaimValue | None:
+    """None if no group is affected. Modules that only speak for themselves have no units, and need no sample."""
     if not groups:
         return None
     project, levels = screening.basis.project, screening.levels
-    members = ~np.isnan(affected_margins(levels, groups))
+    worth, populations = payable(screening.case, groups, screening.failed_alone), [g for g in groups if g.key != TESTED]
+    members = ~np.isnan(affected_margins(levels, populations))
     units = [
         ClaimUnit(
             **unit.model_dump(include=set(ClaimUnit.__annotations__)),
@@ -64,25 +87,64 @@ def claim_value(screening: Screening, groups: Sequence[Group]) -> ClaimValue | N
         for n, unit in enumerate(project.units)
         if members[n]
     ]
+    drawings, picks = _samples(screening, populations)
+    controls = _controls(screening, populations, drawings[0]) if drawings else []
+    listed = project.register.count([unit.id for unit in units]) if project.register else 0
+    serials = max(listed, sum(1 for unit in units if unit.serial and unit.modules == 1)) if units else worth.modules
     return ClaimValue(
-        **vars(worth_of(screening.case.plant, levels, groups)),
+        **vars(worth),
         units=tuple(sorted(units, key=lambda unit: (unit.margin is None, round(unit.margin or 0, 3)))),
-        lab_sample=_picks(screening, members),
+        lab_sample=tuple(picks),
+        controls=tuple(controls),
+        drawings=tuple(drawings),
+        serials=min(serials, worth.modules),
+        remedies=_remedies(worth, project.settings.claim, len(picks) + len(controls)),
     )
 
 
-def _picks(screening: Screening, members: Mask) -> tuple[Pick, ...]:
-    """Every module has the same chance, whatever its unit's level. The seed is in the settings, for anyone to check."""
-    project = screening.basis.project
-    units, wanted = [project.units[n] for n in np.flatnonzero(members)], project.settings.claim
-    firsts = np.cumsum([0] + [unit.modules for unit in units])
-    # RandomState's stream is frozen, so that a dossier still verifies under a later NumPy.
-    drawn = np.random.RandomState(wanted.seed).permutation(int(firsts[-1]))[: wanted.sample]
-    picks = []
-    for number in np.sort(drawn).tolist():
-        place = int(np.searchsorted(firsts, number, side="right")) - 1
-        string, position = divmod(number - int(firsts[place]), units[place].modules_per_string or units[place].modules)
-        picks.append(
-            Pick(units[place].id, string + 1, position + 1, units[place].serial if units[place].modules == 1 else None)
+def _samples(screening: Screening, groups: Sequence[Group]) -> tuple[list[Drawing], list[Pick]]:
+    """Each group has its own, since a test speaks only for the population that it was drawn from."""
+    project, drawings, picks, entries = screening.basis.project, [], [], []
+    for group in groups:
+        members, drawing = group.members, Drawing(group.name, project.settings.claim.seed, None)
+        if entry := logged_sample(project, group.members):
+            if entry in entries:
+                continue
+            entries.append(entry)
+            members = project.members(entry)
+            name = next(
+                (each.name for each in (group, *screening.groups) if (each.members == members).all()), group.name
+            )
+            drawing = Drawing(name, entry.seed or 0, entry.date)
+        own = drawn(project, members, drawing.seed, project.settings.claim.sample)
+        picks += [replace(each, group=drawing.group) for each in with_serials(project, own, drawing.day or date.max)]
+        drawings.append(drawing)
+    return drawings, picks
+
+
+def _controls(screening: Screening, affected: Sequence[Group], drawing: Drawing) -> list[Pick]:
+    """Modules of the same types from units under no suspicion. If they read low too, the laboratory is in doubt."""
+    project, lead = screening.basis.project, affected[0]
+    types = {unit.module for unit, own in zip(project.units, lead.members, strict=True) if own}
+    others = np.array([unit.module in types for unit in project.units]) & ~lead.members
+    is_sound = np.ones(len(others), bool)
+    for group in screening.groups:
+        is_suspect = any(group is each for each in affected) or (
+            rank(group.verdict) >= rank("lab_test") and not group.members[lead.members].any()
         )
-    return tuple(picks)
+        is_sound &= ~(group.members & (is_suspect and group.key != TESTED))
+    picks = drawn(project, others, drawing.seed, project.settings.claim.controls, is_sound) if others.any() else []
+    return with_serials(project, picks, drawing.day or date.max)
+
+
+def _remedies(worth: Payable, prices: Claim, to_test: int) -> Remedies:
+    rating, short = worth.watts / max(worth.modules, 1), -worth.watts_beyond_tolerance
+    more = math.ceil(round(short / rating, 6)) if short > 0 else 0
+    new, paid = prices.price_per_watt, prices.paid_per_watt or prices.price_per_watt
+    return Remedies(
+        top_up_modules=more,
+        top_up=more * rating * new if new else None,
+        refund=abs(short) * paid if paid else None,
+        replacement=worth.watts * new + worth.modules * (prices.swap_cost or 0) if new else None,
+        testing=to_test * prices.test_cost if prices.test_cost and to_test else None,
+    )

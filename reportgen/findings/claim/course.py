@@ -1,4 +1,4 @@
-"""A group over time: its tests year by year, when its shortfall first showed, and where it is heading."""
+"""A group over time: its tests year by year and where it is heading."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,12 +8,9 @@ import numpy as np
 from scipy.special import ndtri
 
 from reportgen.findings.claim.basis import Basis
-from reportgen.findings.claim.groups import Screening
 from reportgen.findings.claim.rules import ALPHA
-from reportgen.findings.courses.parting import Parting
-from reportgen.frozen.format_3 import CourseGroup, mended
+from reportgen.frozen.format_3 import mended
 from reportgen.frozen.samples import Sample, yearly_samples
-from reportgen.frozen.verdicts import rank
 from reportgen.performance.ledger.balance import completed, weighted_mean
 from reportgen.performance.ledger.history import RATIOS
 from reportgen.project.period import Period
@@ -58,29 +55,6 @@ def years_of(basis: Basis, sample: Sample) -> tuple[Year, ...]:
         tests = (mean_test(name, getattr(ratios, name)[own.units], 100) for name in RATIOS)
         years.append(Year(basis.case.levels(back).last, mended(own), tuple(filter(None, tests))))
     return tuple(years)
-
-
-def first_detected(screening: Screening, group: CourseGroup) -> date | None:
-    """The end of the first month in the unbroken run, up to now, whose own record showed the shortfall or the fall."""
-    if rank(group.verdict) < rank("watch"):
-        return None
-    needed, choice = min(rank(group.verdict), rank("lab_test")), screening.choice_of(group)
-    dates = []
-    for back in range(len(screening.basis.history.months)):
-        then = screening.tested(choice, back)
-        if not then:
-            break
-        if rank(then.judgement.reaches) < needed:
-            apart = Parting(screening.powers(back)).apart(group.members) if group.verdict == "watch" else None
-            if not (apart and apart.has_parted):
-                break
-        dates.append(screening.case.levels(back).last)
-    if group.decided_by == "lab":
-        own = [r.date for r in screening.lab_results if group.key is None or getattr(r, group.key) == group.label]
-        dates.append(max(own))
-    if group.decided_by == "survey" and (survey := screening.basis.project.settings.survey):
-        dates.append(survey.date)
-    return min(dates, default=screening.levels.last)
 
 
 def daily_level(basis: Basis, sample: Sample) -> Floats:

@@ -4,7 +4,7 @@ docs/verify.md gives the format.
 """
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
@@ -22,20 +22,23 @@ from reportgen.findings.claim.sweep_file import read_sweeps, write_sweeps
 from reportgen.findings.data_quality.cautions import data_cautions
 from reportgen.findings.serialize import serialize
 from reportgen.frozen.attachments import INPUTS, MOST_UNIT_DAYS, SETTINGS
+from reportgen.ingest.papers import read_papers
 from reportgen.ingest.series.columns import Channel
+from reportgen.ingest.tables.register_table import attached_register
 from reportgen.performance.ledger.history import History
 from reportgen.performance.ledger.instruments import Instruments
 from reportgen.performance.ledger.tables import Setup
 from reportgen.project.equipment import build_equipment
-from reportgen.project.log import LogEntry
-from reportgen.project.model import InputFile, Project
+from reportgen.project.log import OF_A_CASE, LogEntry
+from reportgen.project.model import InputFile, Project, Scope
 from reportgen.project.period import Period
-from reportgen.project.records import FactoryFlash, FailureRow, LabResult
-from reportgen.project.section import validate
+from reportgen.project.records import FactoryFlash, FailureRow, FieldTrace, Inspection, LabResult
+from reportgen.project.section import Section, validate
 from reportgen.project.settings import Settings
 from reportgen.project.survey import SurveyRow
 
 FORMAT = 3
+SERIALS = "serials.csv"
 DAMAGE = (LookupError, TypeError, ValueError, AttributeError, ArithmeticError, RecursionError)  # what bad data raises
 # Addresses, folders and the budget are private, and the equipment and the log have their tables.
 _NOT_CARRIED = {"email", "pull", "signing", "report", "budget", "equipment", "log", "log_date_format"}
@@ -51,6 +54,7 @@ def describe(project: Project, until: date = date.max) -> dict[str, Any]:
         "settings": _dump(project.settings),
         "given": _dump(project.settings, exclude_unset=True),
         "equipment": {name: _rows(items) for name, items in vars(project.equipment).items()},
+        "scope": serialize(project.scope),
         "lab": _rows(result for result in project.lab if result.date <= until),
         "factory_flash": _rows(project.factory_flash),
         "survey": _rows(project.survey if survey and survey.date <= until else ()),
@@ -61,8 +65,28 @@ def tables_of(project: Project, last: date) -> dict[str, Any]:
     """All that a dossier up to a day holds of its project."""
     # A failure found later was a survivor at the period's end, as every unlisted module is.
     failures = _rows(row for row in project.failures if not row.failed or row.failed <= last)
-    log = [entry.model_dump(mode="json", exclude_none=True) for entry in project.log if entry.date <= last]
-    return describe(project) | {"failures": failures, "log": log}
+    # A claim's steps count whenever they were taken, as its tests do. Notes are the owner's own, and are never attached.
+    log = _rows(each for each in project.log if each.kind in OF_A_CASE or (each.date <= last and each.kind != "note"))
+    seen = {"traces": _rows(project.traces), "inspections": _rows(project.inspections)}
+    return describe(project) | seen | {"failures": failures, "log": log}
+
+
+def in_scope(project: Project, scope: Scope) -> Project:
+    """Without the tests of other makers' modules. A maker's copy also lacks the owner's tariff, costs and templates."""
+    settings = project.settings
+    if scope.for_maker:
+        private = {"site": "tariff", "claim": "test_cost", "report": "templates"}
+        blanked = {
+            table: getattr(settings, table).model_copy(update={key: None})
+            for table, key in private.items()
+            if getattr(getattr(settings, table), key) is not None
+        }
+        settings = settings.model_copy(update=blanked)
+    own: dict[str, Any] = {
+        table: tuple(row for row in getattr(project, table) if scope.covers(row.module))
+        for table in ("lab", "traces", "inspections")
+    }
+    return replace(project, settings=settings, scope=scope, **own)
 
 
 def pack(history: History, readings: Mapping[str, str]) -> dict[str, bytes]:
@@ -89,6 +113,8 @@ def pack(history: History, readings: Mapping[str, str]) -> dict[str, bytes]:
         | write_light(history, all_weather.snow)
         | write_sweeps(history)
         | {SETTINGS: _json(stored), INPUTS: _json(inputs)}
+        | ({SERIALS: project.register.as_csv()} if project.register else {})
+        | read_papers(project)
     )
 
 
@@ -101,6 +127,11 @@ def unpack(evidence: Mapping[str, bytes]) -> tuple[History, AllWeather]:
         return _history(evidence, json.loads(evidence[SETTINGS]))
     except DAMAGE as error:
         raise InputError(malformed(error)) from None
+
+
+def scope_of(stored: Mapping[str, Any]) -> Scope:
+    """From settings.json."""
+    return TypeAdapter(Scope).validate_python(stored.get("scope", {}))
 
 
 def malformed(error: Exception) -> str:
@@ -122,8 +153,12 @@ def _history(evidence: Mapping[str, bytes], stored: dict[str, Any]) -> tuple[His
     log = tuple(validate(LogEntry, row, SETTINGS) for row in stored.get("log", ()))
     flashed = tuple(validate(FactoryFlash, row, SETTINGS) for row in stored.get("factory_flash", ()))
     equipment = build_equipment(tables, settings.modules)
-    project = Project(
-        Path(SETTINGS), settings, equipment, inputs, lab, failures, surveyed, log=log, factory_flash=flashed
+    project = replace(
+        Project(Path(SETTINGS), settings, equipment, inputs, lab, failures, surveyed, log=log, factory_flash=flashed),
+        register=attached_register(evidence[SERIALS]) if SERIALS in evidence else None,
+        traces=tuple(validate(FieldTrace, row, SETTINGS) for row in stored.get("traces", ())),
+        inspections=tuple(validate(Inspection, row, SETTINGS) for row in stored.get("inspections", ())),
+        scope=scope_of(stored),
     )
     first, last = np.array(stored["days"], "M8[D]")
     if not 0 < ((last - first).astype(int) + 1) * len(project.units) <= MOST_UNIT_DAYS:
@@ -160,8 +195,12 @@ def _dump(settings: Settings, exclude_unset: bool = False) -> dict[str, Any]:
     return settings.model_dump(mode="json", by_alias=True, exclude_unset=exclude_unset, exclude=_NOT_CARRIED)
 
 
-def _rows(rows: Any) -> list[dict[str, Any]]:
-    return [row.model_dump(mode="json", exclude_none=True, exclude={"note"}) for row in rows]
+def plain_row(row: Section) -> dict[str, Any]:
+    return row.model_dump(mode="json", exclude_none=True, exclude={"note"})
+
+
+def _rows(rows: Iterable[Section]) -> list[dict[str, Any]]:
+    return [plain_row(row) for row in rows]
 
 
 def _json(data: Any) -> bytes:

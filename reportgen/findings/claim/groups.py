@@ -13,26 +13,32 @@ from reportgen.diagnosis.result import Diagnosis
 from reportgen.errors import Notice
 from reportgen.findings.claim.basis import Basis
 from reportgen.findings.claim.causes import GroupLosses, cap_of, losses_behind
-from reportgen.findings.claim.rules import STRONG
+from reportgen.findings.claim.defects import Defects, defects_by_group
+from reportgen.findings.claim.drawing import Samples
+from reportgen.findings.claim.rules import JUST_FELL, STEP_SHOWS, STRONG
+from reportgen.findings.claim.traces import trace_results
 from reportgen.findings.courses.parting import CLEAR
 from reportgen.findings.courses.result import stated_courses
 from reportgen.findings.courses.states import Courses, State
 from reportgen.findings.courses.terms import has_unmeasured_gain, sensor_drift
-from reportgen.frozen.direct import counted_flash_tests
 from reportgen.frozen.format_3 import (
     FOUND,
+    SERIAL_DEFECT,
     Choice,
     CourseGroup,
     CourseRuling,
+    failed_alone,
     judge_groups,
     judged_in_order,
     present_sample,
 )
-from reportgen.frozen.groups import LAST_SEEN_SHORT, Cap, Group, lead_of
+from reportgen.frozen.groups import LAST_SEEN_SHORT, TESTED, Cap, Group, lead_of
 from reportgen.frozen.present import Powers
 from reportgen.frozen.samples import monitored_sample
+from reportgen.frozen.tested import module_results, sample_for
 from reportgen.frozen.verdicts import Evidence, Verdict, rank
 from reportgen.notices import about_claims
+from reportgen.project.log import OF_A_CASE
 from reportgen.project.records import LabResult
 from reportgen.stats.arrays import Mask
 
@@ -64,13 +70,20 @@ class LastShortfall:
 class Screening:
     """The courses of a `diagnosis`, with their verdicts.
 
-    `lab_until` leaves out later flash tests and surveys, so that a monthly report stays as it was.
+    `lab_until` leaves out later tests, inspections and entries of the log, so that a monthly report stays as it was.
     """
 
     def __init__(self, diagnosis: Diagnosis, lab_until: date | None = None) -> None:
         self._diagnosis, self.basis = diagnosis, Basis(diagnosis, lab_until)
         self.case, self.levels = self.basis.case, self.basis.levels
-        self.courses = Courses(diagnosis, self.case)
+        project, self.until = self.basis.project, lab_until or date.max
+        logged = [project.members(each) for each in project.log if each.kind in OF_A_CASE and each.date <= self.until]
+        self.courses = Courses(diagnosis, self.case, logged)
+        selections = [choice.selection for choice in self.courses.choices]
+        self.draws = Samples(project, self.case, selections, self.until).draws
+        self.module_results = module_results(self.case, self.draws)
+        self.traces = trace_results(project, self.case, self.until)
+        self.defects = defects_by_group(project, self.case, selections, self.until)
         self._earlier = {0: self.courses.powers}
         unseen = [choice for choice in self.courses.choices if not self._is_seen(choice.selection.members)]
         obstacles = {each.selection.name: self.basis.obstacle(each.selection.members) for each in unseen}
@@ -78,7 +91,10 @@ class Screening:
         if len(unseen) < len(self.courses.choices):  # or else the reason of the whole plant says more
             obstacles |= dict.fromkeys(self._last_shortfalls, LAST_SEEN_SHORT)
         self.losses: dict[str, GroupLosses] = {}  # by the name of each group that has a present power
-        self.groups = judge_groups(self.case, self.courses.powers, self.courses.choices, self._ruling, obstacles)
+        self.groups = judge_groups(
+            self.case, self.courses.powers, self.courses.choices, self._ruling, obstacles, self.module_results
+        )
+        self.failed_alone = failed_alone(self.groups, self.module_results)
         self.lead = cast(CourseGroup, lead_of(self.groups))
         self.stated_courses = stated_courses(self.courses, self.groups)
 
@@ -97,9 +113,24 @@ class Screening:
 
     @property
     def lab_results(self) -> list[LabResult]:
-        """The flash tests that count."""
-        tests = self.case.plant.flash_tests
-        return [LabResult.model_validate(tests[place]) for place in counted_flash_tests(self.case, self.levels.last)]
+        """The flash tests that count, one for each of `module_results`."""
+        return [LabResult.model_validate(self.case.plant.flash_tests[each.test]) for each in self.module_results]
+
+    @property
+    def serial_defects(self) -> list[Defects]:
+        """The batches whose defects have reached the contract's threshold; or else the whole plant, if it has."""
+        reached = [each for each in self.defects if each.is_a_case]
+        return [each for each in reached if each is not self.defects[0]] or reached
+
+    def test_days(self, group: Group) -> tuple[date | None, date | None]:
+        """The last day of the direct measurements that speak for a group, and the first, if they show it short."""
+        if group.decided_by == "survey" and (survey := self.basis.project.settings.survey):
+            days = [survey.date]
+        else:
+            own = self.failed_alone if group.key == TESTED else sample_for(group.members, self.module_results)
+            days = [date.fromisoformat(self.case.plant.flash_tests[each.test]["date"]) for each in own if group.lab]
+        is_short = group.verdict in STRONG and group.decided_by != "monitoring"
+        return max(days, default=None), min(days, default=None) if is_short else None
 
     def choice_of(self, group: Group) -> Choice:
         """What was decided about a `group`'s course."""
@@ -120,13 +151,24 @@ class Screening:
         sample = present_sample(self.case, power, choice, months_back) if power else None
         return judged_in_order([sample], self.case.rules, present=True)[0]
 
+    def sudden_fall(self, members: Mask) -> tuple[date, float] | None:
+        """The day and the mean size, in percent, of the latest fall of the modules that took most of some [unit]s at once."""
+        events = [e for e in self._diagnosis.events if e.origin == "modules" and e.end is None and not e.gradual]
+        latest = {unit: e for e in events for unit in (np.flatnonzero(members) if e.unit is None else [e.unit])}
+        own = sorted((event.start, event.size) for unit, event in latest.items() if members[unit])
+        if len(own) < limits.MOSTLY * members.sum():
+            return None
+        return own[len(own) // 2][0], float(np.mean([size for _, size in own]))
+
     def affected(self) -> list[Group]:
         """The lead, and each other group with its verdict that is still short without the units already counted."""
         lead = self.lead
         if rank(lead.verdict) <= rank("no_case"):
             return []
         found, counted = list[Group]([lead]), lead.members.copy()
-        others = [group for group in self.groups if group.verdict == lead.verdict and group.evidence]
+        others = [
+            group for group in self.groups if group.verdict == lead.verdict and group.evidence and group.key != TESTED
+        ]
         for group in sorted(others, key=lambda group: group.evidence.sample.margin if group.evidence else 0):
             choice = self.choice_of(group)
             rest = self.tested(replace(choice, selection=replace(choice.selection, members=group.members & ~counted)))
@@ -174,6 +216,17 @@ class Screening:
         causes = self.losses[name].other_causes
         cap = cap_of(causes) or (Cap("lab_test", "picked") if choice.selection.key == FOUND else None)
         reason = self._reason_to_watch(state, measured_alone)
+        # A course takes a step only from its second month, and the monthly report shows it in the first.
+        fall, sample = self.sudden_fall(choice.selection.members), present.sample
+        is_recent = fall is not None and (self.levels.last - fall[0]).days < STEP_SHOWS
+        if fall and is_recent and not state.is_failing and sample.level * (1 + fall[1] / 100) < sample.floor:
+            reason = JUST_FELL
+        if not reason and any(
+            each.result == "fail" and choice.selection.members[each.units].all() for each in self.traces
+        ):
+            reason = "traces_fail"
+        if any(each.group == name for each in self.serial_defects):
+            reason = SERIAL_DEFECT
         return CourseRuling(causes, cap, Cap("watch", reason) if reason else None)
 
     def _reason_to_watch(self, state: State, measured_alone: Evidence) -> str | None:

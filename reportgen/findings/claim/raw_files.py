@@ -7,15 +7,19 @@ from datetime import date
 from itertools import islice, zip_longest
 from typing import Any
 
-from reportgen.findings.claim.evidence import tables_of
+from reportgen.findings.claim.evidence import SERIALS, in_scope, scope_of, tables_of
+from reportgen.findings.claim.later_evidence import without_later_evidence
 from reportgen.findings.claim.result import gather_evidence, input_digests
 from reportgen.frozen.attachments import INPUTS, SETTINGS
 from reportgen.frozen.case import Plain
 from reportgen.frozen.comparison import compare
+from reportgen.ingest.papers import PAPER
 from reportgen.ingest.series.record import Record, with_record
 from reportgen.project.model import Project
 from reportgen.project.period import Period
 
+# Warnings about rows that bear on no figure of the dossier, and may well have been added since.
+_OF_LATER_ROWS = ("stray_timestamps", "serial_unknown", "serial_repeated", "image_left_out", "register_disagrees")
 _MOST_ROWS = 3  # that are named, of each file of the ledger
 _LAST_DIGIT = 0.011  # of a ratio; and, as a share, of a weight, which has three digits
 
@@ -34,20 +38,36 @@ def check_project(project: Project, files: Mapping[str, bytes], stated: Plain, *
     project, stored = replace(project, cache=False), json.loads(files[SETTINGS])
     period, used = Period.month_of(date.fromisoformat(stored["days"][1])), json.loads(files[INPUTS])
     check = ProjectCheck(raw_files=sum(bool(file.get("readings")) for file in used))
+    project, later = without_later_evidence(in_scope(project, scope_of(stored)), stored, period.last)
+    if later:
+        check.notes.append(
+            f"The project has since gained entries that the dossier does not rest on: {', '.join(later)}."
+        )
     if not same_method:
         _check_inputs(check, used, with_record(project, lambda record: _inputs(record, period)), period)
-        _check_given_settings(check, stored, stated, tables_of(project, period.last), period.last)
+        current = tables_of(project, period.last)
+        if stored["format"] < 3:  # these carried the log up to their last day, with its notes
+            entries = (entry for entry in project.log if entry.date <= period.last)
+            current["log"] = [entry.model_dump(mode="json", exclude_none=True) for entry in entries]
+        _check_given_settings(check, stored, stated, current, period.last)
         check.notes.append("The ledger was not rebuilt from the raw files, since another method made it.")
         return check
     rebuilt = gather_evidence(project, period)
     _check_inputs(check, used, json.loads(rebuilt[INPUTS]), period)
     then, now = (_until(side, period.last) for side in (stored, json.loads(rebuilt[SETTINGS])))
     del then["given"], then["own_templates"]  # writing out a default, or another look, changes no figure
-    for side in (then, now):  # a row far from the rest goes unread, and may well have been added since
-        side["notices"] = [notice for notice in side["notices"] if notice["code"] != "stray_timestamps"]
+    for side in (then, now):
+        side["notices"] = [notice for notice in side["notices"] if notice["code"] not in _OF_LATER_ROWS]
     check.differences += _in_project(compare(then, now, "stated"))
-    for name in (name for name in rebuilt if name.endswith(".csv")):
-        check.differences += islice(_changed_rows(name, files.get(name, b""), rebuilt[name]), _MOST_ROWS)
+    for name, content in rebuilt.items():
+        if name == SERIALS:  # only the claimed modules' rows are attached
+            lost = set(files.get(name, b"").splitlines()).difference(content.splitlines())
+            rows = (row.decode(errors="replace")[:80] for row in sorted(lost)[:_MOST_ROWS])
+            check.differences += [f"{name} has a row that the project's register lacks: {row}" for row in rows]
+        elif name.startswith(PAPER):
+            check.differences += [] if files.get(name) == content else [f"{name} is not the project's file."]
+        elif name.endswith(".csv"):
+            check.differences += islice(_changed_rows(name, files.get(name, b""), content), _MOST_ROWS)
     return check
 
 
@@ -96,7 +116,7 @@ def _check_given_settings(check: ProjectCheck, stored: Plain, stated: Plain, cur
         newer.append("a log")
     if newer:
         check.notes.append(f"The project now has {', '.join(newer)}, which the dossier does not rest on.")
-    for table in ("equipment", "lab", "factory_flash", "survey", "failures", "log"):
+    for table in ("equipment", "lab", "factory_flash", "survey", "failures", "log", "traces", "inspections"):
         if table in then:
             check.differences += _in_project(compare(then[table], now[table], "stated", table))
 

@@ -1,8 +1,8 @@
 """The pre-warranty-claim result."""
 
 import hashlib
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 
 import numpy as np
@@ -19,11 +19,13 @@ from reportgen.diagnosis.signs.place import have_neighbours, places_of
 from reportgen.errors import Notice
 from reportgen.findings.claim import course
 from reportgen.findings.claim.basis import SetAside
+from reportgen.findings.claim.cases import Standing, cases_of
 from reportgen.findings.claim.claim_value import ClaimValue, claim_value
-from reportgen.findings.claim.evidence import pack, unpack
+from reportgen.findings.claim.defects import Defects
+from reportgen.findings.claim.evidence import SERIALS, pack, unpack
 from reportgen.findings.claim.exhibits import Exhibits, exhibits_of
 from reportgen.findings.claim.groups import Screening
-from reportgen.findings.claim.rules import STRONG
+from reportgen.findings.claim.traces import TraceResult
 from reportgen.findings.control import ControlChart, control_chart
 from reportgen.findings.courses.charts import CourseChart, course_charts
 from reportgen.findings.courses.result import Course
@@ -34,14 +36,16 @@ from reportgen.findings.provenance import Provenance, SiteFacts, provenance, sit
 from reportgen.findings.ttests import ADVISED_SAMPLE
 from reportgen.findings.uncertainty import Budget, budget
 from reportgen.frozen.attachments import DIAGNOSIS
-from reportgen.frozen.format_3 import CourseGroup, write_diagnosis
-from reportgen.frozen.groups import Group
+from reportgen.frozen.format_3 import CourseGroup, failed_alone, write_diagnosis
+from reportgen.frozen.groups import TESTED
+from reportgen.frozen.tested import ModuleResult
 from reportgen.frozen.verdicts import Verdict, rank
 from reportgen.ingest.series.digest import readings_digests
 from reportgen.ingest.series.record import Record, with_record
 from reportgen.notices import about_claims
 from reportgen.performance.ledger.history import History
-from reportgen.project.model import Project
+from reportgen.performance.model.iv_translation import LEAST_IRRADIANCE
+from reportgen.project.model import Project, Scope
 from reportgen.project.period import Period
 from reportgen.project.records import LabResult
 from reportgen.stats.trend.monthly import by_month
@@ -69,6 +73,7 @@ class Claim:
     affected: ClaimValue | None
     first_detected: date | None
     notice_deadline: date | None
+    cases: tuple[Standing, ...]
     years: tuple[course.Year, ...]
     series: course.Series | None
     degradation: Trend | None
@@ -80,6 +85,10 @@ class Claim:
     set_aside: tuple[SetAside, ...]
     sensors: tuple[SensorDrift, ...]
     lab_results: tuple[LabResult, ...]
+    module_results: tuple[ModuleResult, ...]  # one for each of those
+    field_iv: tuple[TraceResult, ...]
+    defects: tuple[Defects, ...]
+    scope: Scope
     lifetime: Outlook
     provenance: Provenance
     method: int  # its version
@@ -90,6 +99,14 @@ class Claim:
     @property
     def lead_group(self) -> CourseGroup:
         return next(group for group in self.groups if group.name == self.lead)
+
+    @property
+    def failed_alone(self) -> list[ModuleResult]:
+        return failed_alone(self.groups, self.module_results)
+
+    @property
+    def lead_case(self) -> Standing | None:
+        return next((case for case in self.cases if case.group == self.lead), None)
 
     @property
     def lead_course(self) -> Course | None:
@@ -127,8 +144,11 @@ def claim_of(evidence: Mapping[str, bytes], project: Project | None = None) -> C
             trend_of(history.months[0], monthly, history.days, daily),
         )
         chart = control_chart(history, period, daily[:, None])
-    detected = course.first_detected(screening, lead)
-    deadline = _deadline(history, lead, detected)
+    cases, value = cases_of(screening), claim_value(screening, affected)
+    own_case, for_maker = (
+        next((each for each in cases if each.group == lead.name), None),
+        history.project.scope.for_maker,
+    )
     uncertainty = budget(history)
     if sample:
         # That of its least certain unit, as in the sample's tests.
@@ -140,8 +160,10 @@ def claim_of(evidence: Mapping[str, bytes], project: Project | None = None) -> C
     ahead = None
     if lead.present and state and (state.is_failing or trend):  # a short record's rate is mostly its season
         ahead = course.forecast(basis, lead.present.sample, state.power.rate)
-    decisions = write_diagnosis(screening.case, basis.taken_out, courses.powers, courses.choices, screening.groups)
-    evidence = {**evidence, DIAGNOSIS: decisions}
+    decisions = write_diagnosis(
+        screening.case, basis.taken_out, courses.powers, courses.choices, screening.groups, screening.draws
+    )
+    evidence = _attached(evidence, screening, value) | {DIAGNOSIS: decisions}
     return Claim(
         schema=SCHEMA,
         verdict=lead.verdict,
@@ -153,7 +175,7 @@ def claim_of(evidence: Mapping[str, bytes], project: Project | None = None) -> C
         groups=screening.groups,
         courses=screening.stated_courses,
         warnings=(
-            *_cautions(history, screening, deadline),
+            *_cautions(history, screening, cases),
             *drift_notice(drifts),
             *overshoot_notice(history, diagnosis.overshoots),
             *history.ledger.notices,
@@ -161,20 +183,30 @@ def claim_of(evidence: Mapping[str, bytes], project: Project | None = None) -> C
             *capacity_notice(history.ids, mismatches),
             *(trend_notices(trend) if sample else ()),
         ),
-        affected=claim_value(screening, affected),
-        first_detected=detected,
-        notice_deadline=deadline,
+        affected=value,
+        first_detected=own_case.known_since if own_case else None,
+        notice_deadline=own_case.deadline if own_case and not for_maker else None,
+        cases=tuple(map(_as_the_maker_sees, cases)) if for_maker else cases,
         years=course.years_of(basis, sample) if sample else (),
         series=series,
         degradation=trend,
         forecast=ahead,
         control_chart=chart,
-        course_charts=course_charts(diagnosis, period, [screening.choice_of(lead).selection], courses.onsets),
+        course_charts=course_charts(
+            diagnosis,
+            period,
+            [each.selection for each in courses.choices if each.selection.name == lead.name],
+            courses.onsets,
+        ),
         uncertainty=uncertainty,
         exhibits=exhibits,
         set_aside=tuple(basis.set_aside),
         sensors=drifts,
         lab_results=tuple(screening.lab_results),
+        module_results=tuple(screening.module_results),
+        field_iv=tuple(screening.traces),
+        defects=tuple(screening.defects),
+        scope=history.project.scope,
         lifetime=outlook(history, period.last),
         provenance=provenance(history),
         method=version.METHOD_VERSION,
@@ -184,21 +216,53 @@ def claim_of(evidence: Mapping[str, bytes], project: Project | None = None) -> C
     )
 
 
-def _deadline(history: History, lead: Group, detected: date | None) -> date | None:
-    """By the shortest notice period among the group's module types."""
-    project = history.project
-    warranties = [
-        project.modules[unit.module].warranty for unit, own in zip(project.units, lead.members, strict=True) if own
-    ]
-    days = [warranty.notice_days for warranty in warranties if warranty and warranty.notice_days]
-    return detected + timedelta(days=min(days)) if detected and days and lead.verdict in STRONG else None
+def _as_the_maker_sees(case: Standing) -> Standing:
+    """Without the owner's deadlines and plans."""
+    return replace(case, deadline=None, next_step=None, due=None, overdue=False)
 
 
-def _cautions(history: History, screening: Screening, deadline: date | None) -> Iterator[Notice]:
-    lead, today = screening.lead, history.days[-1].item()
-    yield from screening.warnings()
-    if deadline and deadline < today:
+def _attached(evidence: Mapping[str, bytes], screening: Screening, value: ClaimValue | None) -> dict[str, bytes]:
+    """Of the register, only the rows of the claimed units and of the modules that were drawn or tested are attached."""
+    project = screening.basis.project
+    if not project.register:
+        return dict(evidence)
+    picks = (*value.lab_sample, *value.controls) if value else ()
+    claimed = [unit.id for unit in value.units] if value else []
+    for defects in screening.serial_defects:
+        claimed += [unit.id for unit, own in zip(project.units, defects.members, strict=True) if own]
+    serials = [*(pick.serial for pick in picks if pick.serial), *(test.serial for test in project.lab)]
+    return {**evidence, SERIALS: project.register.as_csv(claimed, serials)}
+
+
+def _about_tests(screening: Screening) -> Iterator[Notice]:
+    project, numbers = screening.basis.project, np.arange(len(screening.basis.project.units)) + 1
+    if project.survey and not any(group.survey for group in screening.groups):
+        yield about_claims.survey_unused()
+    if unused := len({result.serial.upper() for result in project.lab}) - len(screening.module_results):
+        yield about_claims.lab_results_unused(unused)
+    for draw in screening.draws:
+        members = np.isin(numbers, draw.units)
+        name = next((group.name for group in screening.groups if (group.members == members).all()), "The sample")
+        if draw.basis == "presumed":
+            yield about_claims.sample_presumed(name, len(draw.tests))
+        if len(draw.tests) < draw.size:
+            yield about_claims.sample_incomplete(name, len(draw.tests), draw.size)
+    if picked := sum(each.role == "picked" for each in screening.module_results):
+        yield about_claims.not_drawn_at_random(picked)
+    if low := sum(each.role == "control" and each.result == "fail" for each in screening.module_results):
+        yield about_claims.controls_fail(low)
+    if unused := len(project.traces) - len(screening.traces):
+        yield about_claims.traces_left_out(unused, LEAST_IRRADIANCE)
+
+
+def _cautions(history: History, screening: Screening, cases: Sequence[Standing]) -> Iterator[Notice]:
+    lead, for_maker = screening.lead, history.project.scope.for_maker
+    yield from (each for each in screening.warnings() if not (for_maker and each.code == "shortfall_out_of_sight"))
+    if not for_maker and any(case.next_step == "send_notice" and case.overdue for case in cases):
         yield about_claims.notice_late()
+    yield from _about_tests(screening)
+    if lead.key == TESTED:
+        return
     if lead.evidence and (sample := lead.evidence.sample).n == 1:
         yield about_claims.small_sample_one_unit()
     elif lead.evidence and sample.n < ADVISED_SAMPLE:
@@ -213,7 +277,3 @@ def _cautions(history: History, screening: Screening, deadline: date | None) -> 
             yield about_claims.group_confounded(lead.name)
         else:
             yield about_claims.group_confounded_without_place(lead.name)
-    if history.project.survey and not any(group.survey for group in screening.groups):
-        yield about_claims.survey_unused()
-    if unused := len({result.serial for result in history.project.lab}) - len(screening.lab_results):
-        yield about_claims.lab_results_unused(unused)

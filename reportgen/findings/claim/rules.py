@@ -14,6 +14,8 @@ _RECENT_DAYS = 731  # an older flash test or survey no longer speaks for the mod
 # measurement on its sampling error alone. "lab_test" is under 5% to leave room for its approximations, and "give_notice"
 # allows for a look every month.
 ALPHA = {"probably": 0.2, "watch": 0.05, "lab_test": 0.04, "give_notice": 0.01}
+STEP_SHOWS = 62  # days, within which a course has taken up a sudden fall
+JUST_FELL = "just_fell"  # the reason to watch a group until then
 STRONG = ("lab_test", "give_notice")  # the verdicts that start a notice period
 
 

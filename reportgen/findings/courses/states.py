@@ -1,5 +1,6 @@
 """What each group's course shows: whether it parts from its peers or falls too fast, and what its loss is."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import cached_property
@@ -18,8 +19,8 @@ from reportgen.findings.courses.mechanism import Mechanism, mechanism_of
 from reportgen.findings.courses.parting import CLEAR, Apart, Parting, step_of
 from reportgen.findings.courses.terms import course_terms, days_that_count
 from reportgen.frozen.case import Case
-from reportgen.frozen.format_3 import FOUND, Choice, found_group
-from reportgen.frozen.groups import Selection, selections
+from reportgen.frozen.format_3 import FOUND, Choice, found_group, selections_in_scope
+from reportgen.frozen.groups import Selection
 from reportgen.frozen.present import Power, Powers
 from reportgen.project.warranty import DAYS_PER_YEAR
 from reportgen.stats.arrays import Floats, Mask, nan_mean
@@ -72,6 +73,7 @@ class Courses:
     ----------
     diagnosis : of the whole record.
     case : its readings and warranty terms, as the frozen arithmetic takes them.
+    logged : [unit] masks of the groups that a claim's entries in the log name. These keep their units, month after month.
 
     Attributes
     ----------
@@ -80,7 +82,7 @@ class Courses:
     failing : the groups that get one finding each in the monthly report. No two share a unit.
     """
 
-    def __init__(self, diagnosis: Diagnosis, case: Case) -> None:
+    def __init__(self, diagnosis: Diagnosis, case: Case, logged: Sequence[Mask] = ()) -> None:
         self._diagnosis, self._case = diagnosis, case
         case = replace(case, kept=days_that_count(diagnosis))
         terms, alike = course_terms(diagnosis, case), is_one_technology(diagnosis.history.project)
@@ -88,10 +90,16 @@ class Courses:
         self.powers = Powers(case, replace(terms, fallen=fallen.tolist()))
         self._parting = Parting(self.powers, alike=alike)
         self.choices, self.states = list[Choice](), dict[str, State]()
-        for selection in selections(case.plant):
+        for selection in selections_in_scope(case.plant):
             self._add(selection)
-        for number, (members, scatter) in enumerate(self._parting.unrecorded(self._not_accounted_for()), start=1):
-            self._add(found_group(number, members), scatter)
+        recorded, in_scope = len(self.choices), self.choices[0].selection.members
+        among = self._not_accounted_for() & in_scope
+        for members in (each & in_scope for each in logged):
+            if members.any() and not any((choice.selection.members == members).all() for choice in self.choices):
+                self._add(found_group(len(self.choices) - recorded + 1, members))
+                among &= ~members
+        for members, scatter in self._parting.unrecorded(among):
+            self._add(found_group(len(self.choices) - recorded + 1, members), scatter)
         self.failing = self._failing()
 
     def under_the_line(self, month: int) -> Floats:
@@ -118,7 +126,7 @@ class Courses:
     def rate_of_the_rest(self) -> float | None:
         """The present rate of the units outside the failing groups, in points a year; None unless it is too fast."""
         power = self._ageing_alike
-        return power.rate if power and self._falls_too_fast(power) else None
+        return power.rate if power and self.falls_too_fast(power, self._today) else None
 
     @cached_property
     def _ageing_alike(self) -> Power | None:
@@ -128,7 +136,7 @@ class Courses:
         if not self._diagnosis.history.is_dc or (power := self.powers.of(rest)) is None:
             return None
         is_low = power.now + CLEAR * np.hypot(power.shared, power.fit_error) < self._floor(power, self._today)
-        is_lost = is_low or self._falls_too_fast(power)
+        is_lost = is_low or self.falls_too_fast(power, self._today)
         return power if is_lost and self._diagnosis.present.of(power.units, "sensor").may_be_the_modules else None
 
     @property
@@ -142,7 +150,7 @@ class Courses:
             return
         apart = self._parting.apart(members)
         has_parted = bool(apart and apart.has_parted and self._matters(power, apart))
-        too_fast, loss, mechanism = self._falls_too_fast(power), None, None
+        too_fast, loss, mechanism = self.falls_too_fast(power, self._today), None, None
         if apart and (has_parted or apart.lost[-1] <= -limits.LEAST_SHORTFALL):
             loss, fit = (
                 diagnosis.present.of(np.flatnonzero(members & diagnosis.own.speak_for_plant), "peers"),
@@ -185,14 +193,15 @@ class Courses:
         # A short record tells little of the peers' rate, so they are taken to age as most modules do.
         return self._reaches_floor(power, apart.fit.rate + 2 * apart.fit.rate_error - self.powers.terms.ageing)
 
-    def _falls_too_fast(self, power: Power) -> bool:
+    def falls_too_fast(self, power: Power, day: date) -> bool:
+        """Whether a `power`'s rate on a `day` is clearly faster than the warranty allows, and takes it under the floor."""
         if not self._diagnosis.history.is_dc:
             return False
         year = timedelta(days=DAYS_PER_YEAR)
-        floor, before = (self._floor(power, day) for day in (self._today, self._today - year))
+        floor, before = (self._floor(power, then) for then in (day, day - year))
         allowed = min(
             floor - np.nan_to_num(before, nan=100),
-            self._floor(power, self._today + year) - floor,
+            self._floor(power, day + year) - floor,
             -self.powers.terms.ageing,
         )
         return bool(power.rate + CLEAR * power.rate_error < allowed) and self._reaches_floor(power, power.rate)

@@ -20,6 +20,7 @@ from reportgen.findings.degradation.rates import Degradation
 from reportgen.findings.energy.account import Conversion, episode_kwh
 from reportgen.findings.health.actions import Action, Severity
 from reportgen.findings.uncertainty import budget
+from reportgen.frozen.groups import TESTED
 from reportgen.frozen.verdicts import rank
 from reportgen.performance.ledger.tables import State
 from reportgen.project.period import Period
@@ -269,7 +270,7 @@ def warranty_actions(screening: Screening, listed: Sequence[Action]) -> list[Act
     """
     lead, losses = screening.lead, [action for action in listed if action.kind in _LOSSES_OF_POWER]
     is_listed = any(action.scope == "plant" or set(action.units) & set(lead.units) for action in losses)
-    if is_listed or lead.evidence is None or rank(lead.verdict) < rank("lab_test"):
+    if is_listed or lead.key == TESTED or lead.evidence is None or rank(lead.verdict) < rank("lab_test"):
         return []
     units = lead.units if lead.key else ()
     margin = lead.evidence.sample.margin

@@ -14,6 +14,7 @@ from reportgen.diagnosis.reading import read_history
 from reportgen.diagnosis.result import diagnose
 from reportgen.diagnosis.rises import overshoot_notice
 from reportgen.errors import InputError, Notice, suggest
+from reportgen.findings.claim.cases import Standing, cases_of
 from reportgen.findings.claim.groups import Screening, WarrantyStatus
 from reportgen.findings.control import LEAST_POINTS, ControlChart, control_charts, more_control_charts
 from reportgen.findings.courses.charts import CourseChart, course_charts
@@ -86,6 +87,7 @@ class Health:
     degradation: Degradation | None
     sweeps: Sweeps | None
     warranty: WarrantyStatus
+    cases: tuple[Standing, ...]  # of warranty claims
     courses: tuple[Course, ...]
     tests: Tests | None
     lifetime: Outlook
@@ -206,6 +208,7 @@ def health_of(history: History, period: Period, day: date | None = None, unit: s
         degradation=rate,
         sweeps=sweeps_of(diagnosis, period),
         warranty=screening.status,
+        cases=cases_of(screening),
         courses=screening.stated_courses,
         tests=period_tests(history, period),
         lifetime=outlook(history, period.last),

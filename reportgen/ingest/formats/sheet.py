@@ -4,8 +4,8 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Collection
-from dataclasses import dataclass, field
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import get_args
@@ -24,7 +24,7 @@ from reportgen.ingest.time.timestamps import open_dates, wall_clock
 from reportgen.notices import about_files
 from reportgen.stats.arrays import Days, Floats
 
-_FOOTER = re.compile(r"(?i)(grand )?(totals?|sum|summe|average|mean|end of \w+|```)(\W|$)|```|#")
+FOOTER = re.compile(r"(?i)(grand )?(totals?|sum|summe|average|mean|end of \w+|```)(\W|$)|```|#")
 
 
 @dataclass(frozen=True)
@@ -58,12 +58,15 @@ class Sheet:
     def texts(self, column: int) -> list[str]:
         return [row[column] for row in self.rows]
 
+    def cells(self, column: int) -> pl.Series:
+        return pl.Series(self.texts(column), dtype=pl.String)
+
     def numbers(self, column: int, *, under_thousand: bool = False) -> Floats:
         """NaN for a blank. In a table this small, a word among the numbers is more likely a slip than a status.
 
         Numbers that are always `under_thousand`, such as angles, have no thousands separator to be in doubt about.
         """
-        cells, unit = pl.Series(self.texts(column), dtype=pl.String), heading_of(self.header[column]).unit
+        cells, unit = self.cells(column), heading_of(self.header[column]).unit
 
         def place(row: int) -> str:
             return f'{self.place(row)}, column "{self.header[column]}"'
@@ -80,7 +83,7 @@ class Sheet:
 
     def times(self, column: int, date_format: str | None = None) -> Days:
         """To the second, as the clock showed; NaT for a blank."""
-        cells = pl.Series(self.texts(column), dtype=pl.String)
+        cells = self.cells(column)
         dates = [] if date_format else open_dates(cells)
         order = order_of(dates, timed=len(set(cells)) > 3 * len(dates), hint=self.header[column]) if dates else None
         require_order(dates, order, self.name, next(filter(None, cells), ""))
@@ -94,11 +97,8 @@ class Sheet:
         return self.times(column, date_format).astype("M8[D]")
 
 
-def read_sheet(path: Path, expected: Collection[str] = (), usual: str | None = None) -> Sheet:
-    """The header is the row with the most `expected` names, so that titles above it do no harm.
-
-    `usual` names the sheet to take from a workbook that has it.
-    """
+def read_rows(path: Path, usual: str | None = None) -> Sheet:
+    """Every row that is not empty, as long as it is in the file, and no header. Only a workbook's `decimal` is known."""
     with TemporaryDirectory() as scratch, reading(path):
         limits.require_size(path, path.stat().st_size, limits.SMALL_FILE_BYTES)
         plain, *others = unpack(path, Path(scratch), usual=usual)
@@ -106,27 +106,42 @@ def read_sheet(path: Path, expected: Collection[str] = (), usual: str | None = N
             raise InputError(f"{path} holds several tables. Unpack the one that is meant.")
         limits.require_size(path, plain.path.stat().st_size, limits.SMALL_FILE_BYTES, "unpacked file")
         rows, lines, separator, guessed = _rows(plain)
-    top = _header_row(rows, {bare(name) for name in expected})
-    header = tuple(map(tidy, rows[top]))
-    for name, number in Counter(map(fold, filter(None, header))).items():
+    notices = [about_files.encoding_guessed(path.name, guessed)] if guessed else []
+    return Sheet(plain.name, (), rows, lines, separator, "." if plain.workbook else None, notices)
+
+
+def header_of(name: str, cells: Sequence[str]) -> tuple[str, ...]:
+    header = tuple(map(tidy, cells))
+    for heading, number in Counter(map(fold, filter(None, header))).items():
         if number > 1:
-            raise InputError(f'{plain.name}: two columns are called "{name}". Remove one.')
+            raise InputError(f'{name}: two columns are called "{heading}". Remove one.')
+    return header
+
+
+def read_sheet(path: Path, expected: Collection[str] = (), usual: str | None = None) -> Sheet:
+    """The header is the row with the most `expected` names, so that titles above it do no harm.
+
+    `usual` names the sheet to take from a workbook that has it.
+    """
+    raw = read_rows(path, usual)
+    rows, lines = raw.rows, raw.lines
+    top = header_row(rows, {bare(name) for name in expected})
+    header = header_of(raw.name, rows[top])
     start, stop = top + 1, len(rows)
     if start < stop and is_units_row(rows[start]) and not any(re.match(r"[-+]?\d", cell) for cell in rows[start]):
         start += 1
-    while stop > start and _FOOTER.match(next(filter(None, rows[stop - 1]))):
+    while stop > start and FOOTER.match(next(filter(None, rows[stop - 1]))):
         stop -= 1
     kept = [n for n in range(start, stop) if rows[n] != rows[top]]
     for n in kept:
         if any(rows[n][len(header) :]):
             raise InputError(
-                f"{plain.name}, line {lines[n]} has more values than the header has names. "
-                f'Put quotes round any value that holds "{separator}".'
+                f"{raw.name}, line {lines[n]} has more values than the header has names. "
+                f'Put quotes round any value that holds "{raw.separator}".'
             )
     body = [(rows[n] + [""] * len(header))[: len(header)] for n in kept]
-    decimal = "." if plain.workbook else decimal_mark(cell for row in body[:5000] for cell in row)
-    notices = [about_files.encoding_guessed(path.name, guessed)] if guessed else []
-    return Sheet(plain.name, header, body, [lines[n] for n in kept], separator, decimal, notices)
+    decimal = raw.decimal or decimal_mark(cell for row in body[:5000] for cell in row)
+    return replace(raw, header=header, rows=body, lines=[lines[n] for n in kept], decimal=decimal)
 
 
 def _rows(plain: Plain) -> tuple[list[list[str]], list[int], str, str | None]:
@@ -158,7 +173,7 @@ def _rows(plain: Plain) -> tuple[list[list[str]], list[int], str, str | None]:
     return rows, lines, separator, plain.encoding if is_guess(plain.encoding) else None
 
 
-def _header_row(rows: list[list[str]], expected: set[str]) -> int:
+def header_row(rows: list[list[str]], expected: set[str]) -> int:
     head = rows[:60]
     width = max(sum(map(bool, row)) for row in head)
     return max(

@@ -6,6 +6,7 @@ from typing import Any
 from reportgen.errors import InputError
 from reportgen.ingest.formats.headings import bare
 from reportgen.ingest.formats.sheet import Sheet, read_sheet
+from reportgen.ingest.tables.module_columns import HEADINGS
 from reportgen.project.records import FailureRow
 from reportgen.project.section import validate
 
@@ -43,6 +44,9 @@ def read_failures(path: Path, date_format: str | None = None) -> tuple[FailureRo
         }
     if (found := sheet.find("count", "modules", "quantity", "n")) is not None:
         columns["count"] = sheet.numbers(found).tolist()
+    for key in ("serial", "batch"):
+        if (found := sheet.find(*HEADINGS[key])) is not None:
+            columns[key] = [text or None for text in sheet.texts(found)]
     rows = []
     for n in range(len(sheet.rows)):
         keys = {key: values[n] for key, values in columns.items() if values[n] is not None and values[n] == values[n]}

@@ -1,4 +1,4 @@
-"""The table of work done at the plant: date and kind, and optionally units, station, factor and note."""
+"""The table of work done at the plant: date and kind, and optionally the other keys of an entry."""
 
 import re
 from collections.abc import Collection
@@ -12,6 +12,7 @@ from reportgen.errors import InputError, Notice
 from reportgen.ingest.formats.headings import bare
 from reportgen.ingest.formats.sheet import Sheet, read_sheet
 from reportgen.project.equipment import Row
+from reportgen.project.log import GROUP_KEYS
 from reportgen.stats.arrays import Days
 
 _HEADINGS = {
@@ -20,6 +21,11 @@ _HEADINGS = {
     "units": ("units", "unit"),
     "station": ("station",),
     "factor": ("factor",),
+    "module": ("module type", "module"),
+    "bin": ("bin",),
+    "batch": ("batch",),
+    "seed": ("seed",),
+    "until": ("until",),
     "note": ("note", "notes", "comment", "description"),
 }
 _ALIKE = 0.75  # difflib's ratio from which a heading is taken for a misspelt one
@@ -29,14 +35,17 @@ def read_log(path: Path, units: Collection[str], date_format: str | None) -> tup
     """The rows, for `build_log`, and what was noticed in reading them. A blank cell is a key left out."""
     sheet = read_sheet(path, [name for names in _HEADINGS.values() for name in names])
     columns: dict[str, list[Any]] = {
-        "date": _dates(sheet, date_format).tolist(),
+        "date": _dates(sheet, sheet.column(*_HEADINGS["date"]), date_format).tolist(),
         "kind": sheet.texts(sheet.column(*_HEADINGS["kind"])),
     }
     if (found := _optional(sheet, "units")) is not None:
         columns["units"] = [_unit_ids(cell, units) for cell in sheet.texts(found)]
-    if (found := _optional(sheet, "factor")) is not None:
-        columns["factor"] = [None if np.isnan(factor) else factor for factor in sheet.numbers(found).tolist()]
-    for key in ("station", "note"):
+    for key in ("factor", "seed"):
+        if (found := _optional(sheet, key)) is not None:
+            columns[key] = [None if np.isnan(number) else number for number in sheet.numbers(found).tolist()]
+    if (found := sheet.find("until")) is not None:
+        columns["until"] = _dates(sheet, found, date_format).tolist()
+    for key in ("station", "note", *GROUP_KEYS):
         if (found := _optional(sheet, key)) is not None:
             columns[key] = sheet.texts(found)
     rows: list[Row] = [
@@ -46,9 +55,9 @@ def read_log(path: Path, units: Collection[str], date_format: str | None) -> tup
     return rows, sheet.notices
 
 
-def _dates(sheet: Sheet, date_format: str | None) -> Days:
+def _dates(sheet: Sheet, column: int, date_format: str | None) -> Days:
     try:
-        return sheet.days(sheet.column(*_HEADINGS["date"]), date_format)
+        return sheet.days(column, date_format)
     except InputError as error:
         if "date_format" not in str(error):
             raise
@@ -59,8 +68,9 @@ def _optional(sheet: Sheet, key: str) -> int | None:
     """A misspelt heading must not pass for an absent one: without its units, an entry holds for the whole plant."""
     if (found := sheet.find(*_HEADINGS[key])) is not None:
         return found
+    known = {bare(name) for names in _HEADINGS.values() for name in names}
     for heading in sheet.header:
-        if get_close_matches(bare(heading), [key], 1, _ALIKE):
+        if bare(heading) not in known and get_close_matches(bare(heading), [key], 1, _ALIKE):
             raise InputError(f'{sheet.name}: unknown column "{heading}". Did you mean "{key}"? If not, rename it.')
     return None
 

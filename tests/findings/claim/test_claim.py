@@ -146,7 +146,10 @@ def test_no_verdict_by_default(months, warranty, reason):
 def test_flash_tests_are_the_stronger_evidence(watts, tested, verdict):
     plant = combiners()
     plant.hold_at_floor(6, slice(3, None, 4))
-    lab = [LabResult(serial=n, date=date(2022, 7, 15), pmp=watts + n % 3, module="m", batch="D") for n in range(tested)]
+    lab = [
+        LabResult(serial=n, date=date(2022, 7, 15), pmp=watts + n % 3, module="m", batch="D", drawn="random")
+        for n in range(tested)
+    ]
     plant.project = replace(plant.project, lab=tuple(lab))
     result = claim(plant)
     assert result.groups[-1].verdict == verdict

@@ -72,7 +72,7 @@ def change_units(plant, changes):
 
 def add_flash_tests(plant, count, day):
     """Of modules at 98% of their nameplate, which is above the floor."""
-    lab = [LabResult(serial=n, date=day, pmp=391 + n % 3, module="m", batch="A") for n in range(count)]
+    lab = [LabResult(serial=n, date=day, pmp=391 + n % 3, module="m", batch="A", drawn="random") for n in range(count)]
     plant.project = replace(plant.project, lab=tuple(lab))
 
 

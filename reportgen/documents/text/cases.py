@@ -1,0 +1,109 @@
+"""Sentences about where a case stands, and about modules that were measured or inspected."""
+
+from collections.abc import Sequence
+
+from reportgen.documents.text.numbers import day, number, percent, share
+from reportgen.errors import count, listing
+from reportgen.findings.claim.cases import Standing
+from reportgen.findings.claim.defects import Defects
+from reportgen.frozen.tested import Failing, ModuleResult
+
+STAGE = {
+    "suspected": "No notice yet",
+    "notified": "Notice sent",
+    "sampled": "Sample drawn",
+    "tested": "Tested",
+    "demanded": "Remedy demanded",
+    "answered": "The maker has replied",
+    "remedied": "Remedy received",
+}
+STEP = {
+    "send_notice": "Send the maker a notice",
+    "draw_sample": "Agree on a laboratory and the sample",
+    "test_sample": "Have the sample tested",
+    "demand_remedy": "Send the demand for a remedy",
+    "await_reply": "Await the maker's reply",
+    "settle": "Answer the maker's reply",
+    "review": "Decide how to go on, since the tests do not prove a claim for the whole group",
+}
+RESULT = {"pass": "Pass", "marginal": "Marginal", "fail": "Fail"}
+RESULT_TONE = {"pass": "healthy", "marginal": "watch", "fail": "action"}
+ROLE = {"sample": "Random", "control": "Control", "picked": "Not at random"}
+DRAWN = {
+    "places": "Each tested module stood at a place that the seed gives.",
+    "log": "The owner's log records the draw. Not every test names its module's place, so that could not be checked.",
+    "table": "The table of tests marks them as drawn at random. No seed records the draw.",
+    "presumed": "They are presumed to be a random sample. No record of the draw confirms that.",
+}
+SERIAL = {"reached": "Reached", "possible": "Possible", "not_reached": "Not shown"}
+METHOD = {"thermography": "Thermography", "electroluminescence": "Electroluminescence", "visual": "Visual"}
+
+
+def what_is_due(case: Standing) -> str:
+    """The next step with its date, as one sentence or two."""
+    if case.next_step is None:
+        return "Nothing is due. The monthly reports will show whether the power came back."
+    if case.next_step == "send_notice":
+        if case.due is None:
+            return f"Send the maker a notice within the contract's period, which may run from {day(case.known_since)}."
+        if case.overdue:
+            return f"Send the maker a notice now, and take legal advice: the period may have ended on {day(case.due)}."
+        return f"Send the maker a notice by {day(case.due)}."
+    if case.due is None:
+        return f"{STEP[case.next_step]}."
+    if case.overdue:
+        return f"{STEP[case.next_step]}. That was due on {day(case.due)}."
+    return f"{STEP[case.next_step]}, by {day(case.due)}."
+
+
+def in_brief(case: Standing) -> str:
+    """For the monthly report and its mail."""
+    ground = " (serial defect)" if "product" in case.grounds else ""
+    sent = f"notice was sent on {day(case.notified)}" if case.notified else "no notice is logged"
+    return f"{case.group}{ground}: {sent}. {what_is_due(case)}"
+
+
+def open_cases(cases: Sequence[Standing], most: int) -> list[str]:
+    """The most pressing first."""
+    waiting = sorted((case for case in cases if case.next_step), key=lambda case: (not case.due, case.due))
+    more = [f"The dossier has {count(len(waiting) - most, 'more open case')}."] if len(waiting) > most else []
+    return [*map(in_brief, waiting[:most]), *more]
+
+
+def failing_share(group: str, failing: Failing) -> str:
+    start = f"{group}: {failing.failed} of the {count(failing.tested, 'module')} in the random sample"
+    start += " fails." if failing.failed == 1 else " fail."
+    if failing.failed:
+        return f"{start} With 95% confidence, at least {percent(failing.at_least)} of the group's modules would fail."
+    return f"{start} With 95% confidence, at most {percent(failing.at_most)} of the group's modules would fail."
+
+
+def controls(results: Sequence[ModuleResult]) -> str | None:
+    if not (levels := [each.level for each in results if each.role == "control"]):
+        return None
+    mean = percent(sum(levels) / len(levels))
+    return (
+        f"For comparison, {count(len(levels), 'control module')} from other units gave a mean of {mean} of nameplate."
+    )
+
+
+def failed_alone(failed: Sequence[ModuleResult]) -> str:
+    serials = listing([each.serial for each in failed], 6)
+    if len(failed) == 1:
+        return f"Module {serials} failed its flash test. It is a claim, whatever holds for its group."
+    return f"{len(failed)} modules failed their flash tests: {serials}. Each is a claim, whatever holds for its group."
+
+
+def serial_defect(defects: Defects) -> str:
+    """Of a group that has reached the threshold."""
+    threshold = f"The contract's threshold for a serial defect is {defects.threshold:g}%."
+    if defects.sampled and defects.share < (defects.threshold or 0):
+        found = defects.sampled
+        return (
+            f"{defects.group}: {found.defects} of {count(found.inspected, 'module')} inspected at random have a defect, "
+            f"which puts the share at {number(found.low)} to {percent(found.high)}. {threshold}"
+        )
+    return (
+        f"{defects.group}: {defects.found:,} of {count(defects.modules, 'module')} have failed or have a defect, which "
+        f"is {share(defects.share)}. {threshold}"
+    )

@@ -1,0 +1,122 @@
+"""Which module a row of a table is about: its serial, its place, its type, its bin and its batch."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from reportgen.errors import InputError, Notice, suggest
+from reportgen.ingest.formats.headings import bare
+from reportgen.ingest.formats.sheet import Sheet
+from reportgen.ingest.tables.module_columns import HEADINGS, MAKES, past_days
+from reportgen.notices import about_claims
+from reportgen.project.equipment import Row, Unit
+from reportgen.project.modules import Module
+from reportgen.project.records import Register
+
+_PLACE = ("unit", "string", "position")
+_DRAWN = {
+    **dict.fromkeys(("random", "atrandom", "sample", "yes"), "random"),
+    **dict.fromkeys(("control", "reference"), "control"),
+    **dict.fromkeys(("picked", "worst", "selected", "targeted", "no"), "picked"),
+}
+
+
+@dataclass
+class Locator:
+    """The plant's equipment and its `register`. `notices` gathers what is noticed in the tables that are read."""
+
+    units: Sequence[Unit]
+    modules: Mapping[str, Module]
+    register: Register | None
+    date_format: str | None
+    notices: list[Notice] = field(default_factory=list)
+
+    @cached_property
+    def by_id(self) -> dict[str, Unit]:
+        """The units, by their ids in lower case."""
+        return {unit.id.casefold(): unit for unit in self.units}
+
+    def rows(self, sheet: Sheet) -> list[Row]:
+        """The date of each row, and whatever is known of its module."""
+        columns: dict[str, list[Any]] = {}
+        for key in ("serial", *_PLACE, *MAKES, "drawn"):
+            if (found := sheet.find(*HEADINGS[key])) is not None:
+                is_number = key in ("string", "position")
+                columns[key] = [_known(each) for each in sheet.numbers(found)] if is_number else sheet.texts(found)
+        days = past_days(sheet, sheet.column(*HEADINGS["date"]), self.date_format).tolist()
+        self.notices += sheet.notices
+        given = [
+            (
+                sheet.place(n),
+                {"date": day} | {key: cells[n] for key, cells in columns.items() if cells[n] not in ("", None)},
+            )
+            for n, day in enumerate(days)
+        ]
+        return self.completed(given)
+
+    def completed(self, rows: Sequence[Row]) -> list[Row]:
+        """Each row's own keys, with those that its serial or its unit adds."""
+        serials = [keys["serial"] for _, keys in rows if "serial" in keys]
+        listed = self.register.find(serials) if self.register else {}
+        listed |= {
+            unit.serial.upper(): {"unit": unit.id, "string": 1, "position": 1}
+            for unit in self.units
+            if unit.serial and unit.modules == 1
+        }
+        known = {key: sorted({name for unit in self.units if (name := getattr(unit, key))}) for key in MAKES}
+        found, strangers = list[Row](), list[tuple[str, str]]()
+        for where, own in rows:
+            entry = listed.get(own.get("serial", "").upper(), {})
+            keys = {key: entry[key] for key in ("serial", *_PLACE, *MAKES) if entry.get(key) is not None} | dict(own)
+            if "unit" in keys:
+                keys = self._in_unit(where, keys)
+            if len(known["module"]) == 1 and "module" not in keys:
+                keys["module"] = known["module"][0]
+            if "module" not in keys:
+                what = (
+                    f'"{own["serial"]}" is not in the equipment table' if "serial" in own else "its type is not known"
+                )
+                raise InputError(f'{where}: {what}. Add a column "module" with its type, or "unit" with its unit.')
+            for key in (key for key in MAKES if key in own and known[key] and own[key] != entry.get(key)):
+                keys[key] = _spelt_as_known(where, key, own[key], known[key])
+            if "drawn" in own:
+                keys["drawn"] = _drawn(where, own["drawn"])
+            if self.register and "serial" in own and not entry:
+                strangers.append((where, own["serial"]))
+                keys.setdefault("drawn", "picked")
+            found.append((where, keys))
+        if strangers:
+            self.notices.append(about_claims.serials_unknown(strangers[0][0], [serial for _, serial in strangers]))
+        return found
+
+    def _in_unit(self, where: str, keys: dict[str, Any]) -> dict[str, Any]:
+        if (unit := self.by_id.get(keys["unit"].casefold())) is None:
+            ids = [unit.id for unit in self.units]
+            raise InputError(f'{where}: "{keys["unit"]}" is not a unit. {suggest(keys["unit"], ids)}')
+        for key, most in (("string", unit.strings), ("position", unit.modules_per_string)):
+            if most and keys.get(key, 0) > most:
+                raise InputError(
+                    f'{where}: the {key} is {keys[key]:g}, but unit "{unit.id}" has only {most}. Check it.'
+                )
+        implied = {"string": 1} if unit.strings == 1 else {}
+        return implied | unit.model_dump(include=set(MAKES), exclude_none=True) | keys | {"unit": unit.id}
+
+
+def _known(number: float) -> float | None:
+    return None if np.isnan(number) else float(number)
+
+
+def _spelt_as_known(where: str, key: str, name: str, known: Sequence[str]) -> str:
+    alike = [each for each in known if each.casefold() == name.casefold()]
+    if name not in known and len(alike) != 1:
+        raise InputError(f'{where}: {key} "{name}" is not in the equipment table. {suggest(name, known)}')
+    return name if name in known else alike[0]
+
+
+def _drawn(where: str, word: str) -> str:
+    if bare(word) not in _DRAWN:
+        raise InputError(f'{where}: "{word}" does not say how the module was drawn. Write random, control or picked.')
+    return _DRAWN[bare(word)]
