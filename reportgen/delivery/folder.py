@@ -6,6 +6,8 @@ from pathlib import Path
 from reportgen.atomic import replace_files
 from reportgen.documents.edition import Edition
 from reportgen.errors import PdfUnavailableError, RenderError, listing
+from reportgen.journal import alert
+from reportgen.notices import about_claims
 
 
 def write_edition(edition: Edition, formats: Iterable[str], folder: Path) -> list[Path]:
@@ -14,7 +16,9 @@ def write_edition(edition: Edition, formats: Iterable[str], folder: Path) -> lis
     lacking = None
     for form in formats:
         try:
-            files |= edition.files(form)
+            files |= (made := edition.files(form))
+            if not made:
+                alert(about_claims.no_letter(edition.title))
         except PdfUnavailableError as error:
             lacking = error
     paths = write_files(files, folder)

@@ -62,7 +62,8 @@ class FieldTrace(Located):
 
     modules: int = Field(1, ge=1, le=200)
     irradiance: float = Field(gt=0, le=1600)  # W/m², in the plane of the modules
-    temperature: float = Field(ge=-40, le=100)  # °C, of the modules
+    temperature: float = Field(ge=-40, le=100)  # °C, on the back of the modules
+    of_cells: bool = False  # the temperature is that of the cells instead
     isc: float = Field(gt=0)
     voc: float = Field(gt=0)
     imp: float = Field(gt=0)

@@ -298,6 +298,7 @@ class Claim(Section):
     owner: Name | None = None
     maker: Name | None = None
     reference: Name | None = None
+    laboratory: Name | None = None
 
 
 class Report(Section):

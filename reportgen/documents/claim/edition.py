@@ -18,8 +18,6 @@ from reportgen.findings.claim.result import Claim
 from reportgen.findings.serialize import serialize, to_json
 from reportgen.frozen.attachments import FINGERPRINTS, STATED
 from reportgen.ingest.formats.pdf_file import read_pdf
-from reportgen.journal import alert
-from reportgen.notices import about_claims
 
 if TYPE_CHECKING:
     from reportgen.documents.render.html import Document
@@ -72,7 +70,6 @@ class ClaimEdition(Edition):
 
     def _letter(self) -> dict[str, bytes]:
         if not (letter := letter_of(self.claim)):
-            alert(about_claims.no_letter(self.title))
             return {}
         if len(letter.makers) > 1:
             raise InputError(f"The claim concerns {listing(letter.makers)}. Add --maker, to give each its own letter.")

@@ -117,7 +117,7 @@ def _shortfall(affected: ClaimValue) -> str:
     return (
         f"The {count(affected.modules, 'module')} of this claim are {power(-affected.watts_short / 1000)} short of the "
         f"warranted minimum. Of that, {power(-affected.watts_beyond_tolerance / 1000)} lies beyond your measurement "
-        "tolerance. We demand one of these remedies:"
+        "tolerance. We demand whichever of these remedies the warranty provides:"
     )
 
 

@@ -144,9 +144,10 @@ def _drawn_from(claim: Claim) -> list[CourseGroup]:
 def _timeline(claim: Claim, case: Standing) -> list[tuple[date, str, str | None]]:
     """A case's dates in order: each with what happened or falls due, and the log's note."""
     notes: dict[tuple[date, str], str | None] = {(entry.date, entry.kind): entry.note for entry in claim.project.log}
-    rows = [(day, LOGGED[kind], notes.get((day, kind))) for day, kind in case.steps]
+    demands = {(day, "notice") for day, _ in case.steps if case.tested and day >= case.tested and day != case.notified}
+    rows = [(step[0], "Remedy demanded" if step in demands else LOGGED[step[1]], notes.get(step)) for step in case.steps]
     if all(day != case.known_since for day, _ in case.steps):
-        rows.insert(0, (case.known_since, "First shown by the data", None))
+        rows.insert(0, (case.known_since, "The first month whose data shows the loss, or the first failed test", None))
     for day, step in ((case.tested, "Modules tested"), (case.deadline, "The notice period ends")):
         rows += [(day, step, None)] if day else []
     return sorted(rows, key=lambda row: row[0])

@@ -1,6 +1,7 @@
 """Sentences about where a case stands, and about modules that were measured or inspected."""
 
 from collections.abc import Sequence
+from statistics import fmean
 
 from reportgen.documents.text.numbers import day, number, percent, share
 from reportgen.errors import count, listing
@@ -30,7 +31,7 @@ RESULT = {"pass": "Pass", "marginal": "Marginal", "fail": "Fail"}
 RESULT_TONE = {"pass": "healthy", "marginal": "watch", "fail": "action"}
 ROLE = {"sample": "Random", "control": "Control", "picked": "Not at random"}
 DRAWN = {
-    "places": "Each tested module stood at a place that the seed gives.",
+    "places": "The tested modules are those that the random draw chose, by their places in the plant.",
     "log": "The owner's log records the draw. Not every test names its module's place, so that could not be checked.",
     "table": "The table of tests marks them as drawn at random. No seed records the draw.",
     "presumed": "They are presumed to be a random sample. No record of the draw confirms that.",
@@ -79,12 +80,19 @@ def failing_share(group: str, failing: Failing) -> str:
 
 
 def controls(results: Sequence[ModuleResult]) -> str | None:
-    if not (levels := [each.level for each in results if each.role == "control"]):
+    """Controls that read under their floor may mean that the laboratory reads low. The sentence says what that would change."""
+    if not (own := [each for each in results if each.role == "control"]):
         return None
-    mean = percent(sum(levels) / len(levels))
-    return (
-        f"For comparison, {count(len(levels), 'control module')} from other units gave a mean of {mean} of nameplate."
-    )
+    mean, lacking = fmean(each.level for each in own), fmean(each.floor - each.level for each in own)
+    said = f"For comparison, {count(len(own), 'control module')} from other units gave {percent(mean)} of nameplate"
+    sample = [each.floor - each.level for each in results if each.role == "sample"]
+    if lacking <= 0 or not sample:
+        return f"{said}."
+    return f"{said}, which is {number(lacking)} points under their floor. The sample is {_against(fmean(sample) - lacking)} them."
+
+
+def _against(points_lower: float) -> str:
+    return f"{number(abs(points_lower))} points {'lower' if points_lower > 0 else 'higher'} than"
 
 
 def failed_alone(failed: Sequence[ModuleResult]) -> str:
@@ -105,5 +113,5 @@ def serial_defect(defects: Defects) -> str:
         )
     return (
         f"{defects.group}: {defects.found:,} of {count(defects.modules, 'module')} have failed or have a defect, which "
-        f"is {share(defects.share)}. {threshold}"
+        f"is {percent(defects.share, 2)}. {threshold}"
     )

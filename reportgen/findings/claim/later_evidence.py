@@ -15,7 +15,7 @@ from reportgen.project.settings import Claim
 # Keys of [claim] that name evidence, or that only the letter's prices and addresses rest on.
 _ADDED_LATER = (
     *("lab", "field_iv", "inspections", "papers", "serials", "factory_flash", "date_format"),
-    *("paid_per_watt", "swap_cost", "test_cost", "reference"),
+    *("paid_per_watt", "swap_cost", "test_cost", "reference", "laboratory"),
 )
 Row = TypeVar("Row", bound=Located | LogEntry)
 

@@ -49,12 +49,12 @@ def read_traces(path: Path, locator: Locator) -> list[FieldTrace]:
             values[key] = (values[key] - 32) / 1.8
     if (column_of_count := sheet.find(*_IN_SERIES)) is not None:
         values["modules"] = sheet.numbers(column_of_count)
-    traces = []
+    traces, of_cells = [], "cell" in bare(sheet.header[sheet.column(*_CONDITIONS["temperature"])])
     for row, (where, keys) in enumerate(locator.rows(sheet)):
         own = {key: round(float(each[row]), 4) for key, each in values.items() if not np.isnan(each[row])}
         is_string = "unit" in keys and not ("serial" in keys or "position" in keys)
         in_series = locator.by_id[keys["unit"].casefold()].modules_per_string if is_string else 1
-        trace = validate(FieldTrace, {"modules": in_series or 1, **keys, **own}, where)
+        trace = validate(FieldTrace, {"modules": in_series or 1, "of_cells": of_cells, **keys, **own}, where)
         rated = trace.modules * locator.modules[trace.module].pmp * trace.irradiance / 1000
         if not _POSSIBLE[0] <= trace.imp * trace.vmp / rated <= _POSSIBLE[1]:
             raise InputError(

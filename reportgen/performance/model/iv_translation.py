@@ -12,6 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from reportgen.performance.ledger.tables import CELL_OVER_BACK
 from reportgen.project.modules import Module
 from reportgen.project.records import FieldTrace
 
@@ -43,10 +44,11 @@ def translate(trace: FieldTrace, module: Module, of_instrument: float) -> AtStc:
     `of_instrument` is the standard uncertainty of the tracer and its irradiance sensor together, in percent.
     """
     alpha, beta, gamma = (module.alpha_isc or _ALPHA) / 100, (module.beta_voc or _BETA) / 100, module.gamma_pmp / 100
-    warmer, dimmer = trace.temperature - 25, float(np.log(1000 / trace.irradiance))
+    cells = trace.temperature + (0 if trace.of_cells else CELL_OVER_BACK * trace.irradiance / 1000)
+    warmer, dimmer = cells - 25, float(np.log(1000 / trace.irradiance))
     f, gain = 1 + B1 * dimmer, 1000 / trace.irradiance / (1 + alpha * warmer)
     voc = trace.voc * f / (1 + beta * warmer * f**2)
-    of_diode = B1 * voc * (trace.temperature + 273.15) / 298.15 * float(np.log(1 - trace.imp / trace.isc))
+    of_diode = B1 * voc * (cells + 273.15) / 298.15 * float(np.log(1 - trace.imp / trace.isc))
     rs = max((trace.voc - trace.vmp + of_diode) / trace.imp, 0.0)  # the single-diode equation, at the best point
     imp = gain * trace.imp
     before_kappa = trace.vmp - rs * (imp - trace.imp) + voc * (1 - 1 / f - beta * f * warmer)

@@ -67,7 +67,7 @@ def story(tmp_path_factory):
     claims["notified"] = case.claim("2025-01")
     case.log("2025-02-20", "sample", "seed = 0")
     claims["sampled"] = case.claim("2025-06")
-    drawn, rating = claims["sampled"].affected, next(iter(case.project.modules.values())).pmp
+    drawn, rating = claims["sampled"].affected, case.project.modules[claims["sampled"].affected.units[0].module].pmp
     rows = [f"{pick.serial},2025-11-20,{rating * (0.83 + n % 3 / 100):.1f}" for n, pick in enumerate(drawn.lab_sample)]
     rows += [f"{pick.serial},2025-11-20,{rating * 0.975:.1f}" for pick in drawn.controls]
     case.add('lab = "lab.csv"', "lab.csv", "\n".join(["Serial number,Test date,Pmax (W)", *rows]))

@@ -22,9 +22,11 @@ def solved(irradiance, temperature, **changes):
     return diode, pvlib.pvsystem.singlediode(*diode)
 
 
-def trace_of(irradiance, temperature, found):
+def trace_of(irradiance, temperature, found, of_cells=True):
     points = {key: float(found[f"{key[0]}_{key[1:]}"]) for key in ("isc", "voc", "imp", "vmp")}
-    return FieldTrace(date=date(2024, 1, 1), module="m", irradiance=irradiance, temperature=temperature, **points)
+    return FieldTrace(
+        date=date(2024, 1, 1), module="m", irradiance=irradiance, temperature=temperature, of_cells=of_cells, **points
+    )
 
 
 def datasheet():
@@ -56,9 +58,11 @@ def test_a_measured_module_gives_its_laboratory_power():
     # NREL report TP-5200-61610: 212.06 W in the laboratory. The irradiance is a pyranometer's, without any correction.
     sweeps = pd.read_csv(shared("eugene-module/hit05667_2013.csv")).query("poa_global >= 700")
     module = Module(pmp=212.06, gamma_pmp=-0.3466)
-    found = [translate(trace_of(row.poa_global, row.temp_module, row), module, 2.0) for _, row in sweeps.iterrows()]
+    found = [
+        translate(trace_of(row.poa_global, row.temp_module, row, of_cells=False), module, 2.0)
+        for _, row in sweeps.iterrows()
+    ]
     errors = np.array([100 * (each.pmp / 212.06 - 1) for each in found])
     covered = np.mean(np.abs(errors) <= [2 * each.uncertainty for each in found])
-    print(len(errors), np.median(errors), errors.std(), covered)
     assert abs(np.median(errors)) < 2
     assert covered > 0.95
