@@ -89,7 +89,7 @@ def register_disagrees(key: str, units: Sequence[str]) -> Notice:
     )
 
 
-def serials_unknown(where: str, serials: Sequence[str]) -> Notice:
+def serial_unknown(where: str, serials: Sequence[str]) -> Notice:
     """`where` is the place of the first."""
     return Notice(
         "serial_unknown",
@@ -98,7 +98,7 @@ def serials_unknown(where: str, serials: Sequence[str]) -> Notice:
     )
 
 
-def serials_repeated(file: str, serials: Sequence[str]) -> Notice:
+def serial_repeated(file: str, serials: Sequence[str]) -> Notice:
     return Notice(
         "serial_repeated",
         f"{file} has more than one test on the same day for {listing(serials)}. The last row counts. If they are "

@@ -4,6 +4,7 @@ Each zip file holds one release's templates as they were shipped. Never change o
 the health report, the dossier, the explorer and the mail, so those are the ones that are rendered here.
 """
 
+import inspect
 import zipfile
 from dataclasses import replace
 from pathlib import Path
@@ -22,6 +23,7 @@ from reportgen.documents.claim.edition import ClaimEdition
 from reportgen.documents.health.edition import HealthEdition
 from reportgen.documents.letter import health_letter
 from reportgen.documents.render.html import render_template
+from reportgen.documents.text.vocabulary import logged_for
 from reportgen.findings.claim.evidence import pack
 from reportgen.findings.claim.result import claim_of
 from reportgen.resources import shipped
@@ -198,5 +200,6 @@ def test_the_released_templates_render_together_and_read_every_field(
     ]
     fields = {node.attr for tree in trees for node in tree.find_all(jinja2.nodes.Getattr)}
     todays = " ".join(file.read_text(encoding="utf-8") for file in shipped("templates").rglob("*.html"))
+    todays += inspect.getsource(logged_for)
     read |= set(troubled["health"].context["rules"])
     assert {field for field in fields - read if f".{field}" not in todays} == set()

@@ -14,7 +14,7 @@ def plant(name, status, tariff, currency="EUR", month="2024-06", **losses):
     lost = sum(losses.values())
     energy = PlantEnergy(100_000 + lost, 100_000, losses, lost, tariff, currency, 80.0, 99.0, expected_is_known=True)
     keys = dict.fromkeys(field.name for field in fields(Plant)) | {"lost_kw": 0, "capacity_kw": 700, "basis": "dc"}
-    keys |= {"site": name, "project": name, "status": status, "month": month, "summary": "", "files": ()}
+    keys |= {"site": name, "project": name, "status": status, "month": month, "summary": "", "files": (), "cases": ()}
     return Plant(**keys | {"energy": energy})
 
 

@@ -145,7 +145,9 @@ def _timeline(claim: Claim, case: Standing) -> list[tuple[date, str, str | None]
     """A case's dates in order: each with what happened or falls due, and the log's note."""
     notes: dict[tuple[date, str], str | None] = {(entry.date, entry.kind): entry.note for entry in claim.project.log}
     demands = {(day, "notice") for day, _ in case.steps if case.tested and day >= case.tested and day != case.notified}
-    rows = [(step[0], "Remedy demanded" if step in demands else LOGGED[step[1]], notes.get(step)) for step in case.steps]
+    rows = [
+        (step[0], "Remedy demanded" if step in demands else LOGGED[step[1]], notes.get(step)) for step in case.steps
+    ]
     if all(day != case.known_since for day, _ in case.steps):
         rows.insert(0, (case.known_since, "The first month whose data shows the loss, or the first failed test", None))
     for day, step in ((case.tested, "Modules tested"), (case.deadline, "The notice period ends")):

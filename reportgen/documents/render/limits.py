@@ -36,6 +36,7 @@ AFFECTED_UNITS = 20
 SET_ASIDE = 12
 FLASH_TESTS = 24
 IMAGES = 6
+DEFECT_CLASSES = 3
 INSPECTED_UNITS = 8
 OPEN_CASES = 2  # on page one of the monthly report
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from statistics import fmean
 
-from reportgen.documents.text.numbers import day, number, percent, share
+from reportgen.documents.text.numbers import day, number, percent
 from reportgen.errors import count, listing
 from reportgen.findings.claim.cases import Standing
 from reportgen.findings.claim.defects import Defects

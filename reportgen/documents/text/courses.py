@@ -152,7 +152,7 @@ def _weighing(start: Calibration) -> str:
     if start.disagree:
         used = "the power when new" if start.weight else "the level as measured"
         return f"They differ by more than their errors allow, so only {used} is used. {moved if start.weight else ''}"
-    return f"Weighed by their errors, the power when new counts for {percent(100 * start.weight, 0)}. {moved}"
+    return f"The surer of the two counts for more. The power when new has {percent(100 * start.weight, 0)} of the weight. {moved}"
 
 
 def _from_peers(distance: float) -> str:

@@ -70,7 +70,7 @@ def causes_finding(causes: Sequence[OtherCause]) -> str:
         sentences.append(f"It cannot rule out {named['not_checked']}.")
     if "open" in named:
         return " ".join([*sentences, "Until that is closed, the monitoring cannot support a claim."])
-    return " ".join([*sentences, "So the monitoring can give no more than a laboratory test."])
+    return " ".join([*sentences, "So the monitoring alone cannot show a breach. A laboratory test can."])
 
 
 def measures(claim: Claim, exhibits: Exhibits) -> dict[str, str]:

@@ -33,5 +33,5 @@ def read_lab(path: Path, locator: Locator, flash_lists: Sequence[Register]) -> l
         results.append(validate(LabResult, {**keys, "pmp": pmp, "factory_pmp": when_new.get(serial.upper())}, where))
     times_tested = Counter((result.serial.upper(), result.date) for result in results)
     if repeated := [serial for (serial, _), times in times_tested.items() if times > 1]:
-        locator.notices.append(about_claims.serials_repeated(path.name, repeated))
+        locator.notices.append(about_claims.serial_repeated(path.name, repeated))
     return results

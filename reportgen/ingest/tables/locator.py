@@ -89,7 +89,7 @@ class Locator:
                 keys.setdefault("drawn", "picked")
             found.append((where, keys))
         if strangers:
-            self.notices.append(about_claims.serials_unknown(strangers[0][0], [serial for _, serial in strangers]))
+            self.notices.append(about_claims.serial_unknown(strangers[0][0], [serial for _, serial in strangers]))
         return found
 
     def _in_unit(self, where: str, keys: dict[str, Any]) -> dict[str, Any]:

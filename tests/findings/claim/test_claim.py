@@ -83,12 +83,15 @@ def test_each_verdict_and_its_dossier(below, verdict):
     result = claim(plant)
     assert (result.verdict, result.groups[-1].verdict, result.groups[2].verdict) == (verdict, verdict, "no_case")
     text = html_text(result)
-    assert ("does not prove" in text, "We give notice" in text) == (True, below > 5)
+    assert ("does not prove" in text, "We give notice" in text) == (
+        True,
+        below > 0,
+    )  # a failing batch gets a protective notice
     if below > 0:
         stake = result.affected
         assert (stake.groups, stake.modules, stake.watts) == (("Batch D",), 4480, 4480 * 400)
         assert -result.lead_group.present.sample.margin == pytest.approx(below, abs=1.1)
-        assert stake.value == pytest.approx(4480 * 400 * -result.lead_group.present.sample.margin / 100 * 0.2)
+        assert stake.value_to_floor == pytest.approx(4480 * 400 * -result.lead_group.present.sample.margin / 100 * 0.2)
         assert len({(pick.unit, pick.string, pick.position) for pick in stake.lab_sample}) == 16
         assert result.groups[-1].against_rest.difference == pytest.approx(-below - 0.75, abs=0.6)
 
@@ -123,9 +126,11 @@ def test_first_detected_is_the_month_in_which_a_dossier_first_says_so():
     plant.current[:, 3::4] *= 1 - 0.025 * np.arange(len(plant.days))[:, None] / 365
     result = claim(plant)
     month = np.datetime64(result.first_detected, "M")
-    assert [claim(plant, str(then)).verdict for then in (month - 2, month + 1)] == ["watch", "lab_test"]
+    before, after = (claim(plant, str(then)) for then in (month - 2, month + 1))
+    assert (before.first_detected, after.first_detected) == (None, result.first_detected)
     assert (result.notice_deadline - result.first_detected).days == 30
-    assert abs(np.datetime64(claim(plant, "2021-03").forecast.provable, "M") - month) <= 3
+    provable = np.datetime64(claim(plant, "2021-03").forecast.provable, "M")
+    assert [claim(plant, str(then)).verdict for then in (provable - 5, provable + 4)] == ["watch", "lab_test"]
 
 
 @pytest.mark.parametrize(

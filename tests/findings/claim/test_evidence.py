@@ -34,9 +34,11 @@ def said_with(log, made, folder):
     return said(made, folder / "project.toml")
 
 
-def test_the_entries_up_to_the_last_day_come_back(made):
+def test_the_entries_up_to_the_last_day_come_back_without_their_notes(made):
     project = reportgen.load_project(made.with_name("project.toml"))
-    assert unpack(attachments(made))[0].project.log == project.log[:2]
+    assert unpack(attachments(made))[0].project.log == tuple(
+        entry.model_copy(update={"note": None}) for entry in project.log[:2]
+    )
 
 
 def test_a_later_entry_does_not_fail_the_check_against_the_project(made, tmp_path):
