@@ -148,8 +148,8 @@ def _timeline(claim: Claim, case: Standing) -> list[tuple[date, str, str | None]
     rows = [
         (step[0], "Remedy demanded" if step in demands else LOGGED[step[1]], notes.get(step)) for step in case.steps
     ]
-    if all(day != case.known_since for day, _ in case.steps):
-        rows.insert(0, (case.known_since, "The first month whose data shows the loss, or the first failed test", None))
+    if case.known_since not in (case.tested, *(day for day, _ in case.steps)):
+        rows.insert(0, (case.known_since, "The loss first shows in the data or in a test", None))
     for day, step in ((case.tested, "Modules tested"), (case.deadline, "The notice period ends")):
         rows += [(day, step, None)] if day else []
     return sorted(rows, key=lambda row: row[0])

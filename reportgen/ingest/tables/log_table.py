@@ -68,6 +68,8 @@ def _optional(sheet: Sheet, key: str) -> int | None:
     """A misspelt heading must not pass for an absent one: without its units, an entry holds for the whole plant."""
     if (found := sheet.find(*_HEADINGS[key])) is not None:
         return found
+    if key in ("module", "bin", "seed"):  # too like other headings, such as "Modules" or "Speed"
+        return None
     known = {bare(name) for names in _HEADINGS.values() for name in names}
     for heading in sheet.header:
         if bare(heading) not in known and get_close_matches(bare(heading), [key], 1, _ALIKE):

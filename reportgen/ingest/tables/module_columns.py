@@ -20,7 +20,7 @@ HEADINGS = {
     "module": ("module", "module type"),
     "bin": ("bin", "power class", "current class"),
     "batch": ("batch", "lot", "batch no", "lot no"),
-    "drawn": ("drawn", "selection", "sampling"),
+    "drawn": ("drawn", "selection"),
     "date": ("date", "test date", "date of test", "measurement date", "inspection date", "date time", "timestamp"),
     "pmp": ("Pmp", "Pmax", "Pmpp", "Pm", "Pmax STC", "Pmp STC", "Pmpp STC", "maximum power", "max power", "power"),
     "isc": ("Isc", "short circuit current"),

@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 import zipfile
 from datetime import date
 
@@ -168,3 +169,41 @@ def test_the_letter_is_first_a_notice_and_then_a_demand_and_keeps_text_as_text(s
 def test_nothing_is_mailed_to_a_maker(story):
     refused = run("claim", story[0].file, "--for", "maker", "--send")
     assert (refused.code, "mails only the owner's" in " ".join(refused.err.split())) == (2, True)
+
+
+def test_each_maker_gets_its_own_copy_and_letter_and_each_copy_verifies(tmp_path):
+    """Batch D is of the second type. Two modules of the first, picked by hand, fail their tests."""
+    case = Case(tmp_path)
+    first, second = case.project.modules
+    text = case.file.read_text()
+    for name, maker in ((first, "Maker One"), (second, "Maker/Two")):
+        text, changed = re.subn(rf'(?m)^\[modules\."?{name}"?\]$', rf'\g<0>\nmaker = "{maker}"', text)
+        assert changed == 1
+    case.file.write_text(text)
+    unit = next(unit for unit in case.project.units if unit.module == first)
+    case.add(
+        'lab = "lab.csv"',
+        "lab.csv",
+        f"serial,date,Pmp\nSIM-{unit.id}-1-1,2025-05-15,400\nSIM-{unit.id}-1-2,2025-05-15,390",
+    )
+    assert (
+        run(
+            "claim",
+            case.file,
+            "--month",
+            "2025-06",
+            "--for",
+            "maker",
+            "--format",
+            "pdf,docx",
+            "--out",
+            tmp_path / "out",
+        ).code
+        == 0
+    )
+    endings = ["one-demand.docx", "one-for-maker.pdf", "two-for-maker.pdf", "two-notice.docx"]
+    paths = sorted((tmp_path / "out").iterdir())
+    assert [path.name for path in paths] == [f"simulated-plant-claim-2025-06-maker-{ending}" for ending in endings]
+    one, two = (reportgen.verify(path, case.project) for path in paths[1:3])
+    assert (one.differences, one.claim.lead, one.claim.affected.modules) == ((), "Tested modules", 2)
+    assert (two.differences, two.claim.lead, two.claim.lab_results) == ((), "Batch D", ())
