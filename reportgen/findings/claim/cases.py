@@ -11,7 +11,7 @@ from reportgen.findings.claim.detection import first_shown, is_near
 from reportgen.findings.claim.groups import Screening
 from reportgen.findings.claim.rules import JUST_FELL, STRONG
 from reportgen.frozen.format_3 import CourseGroup
-from reportgen.frozen.groups import LAST_SEEN_SHORT, TESTED
+from reportgen.frozen.groups import TESTED
 from reportgen.frozen.verdicts import Verdict, rank
 from reportgen.project.log import OF_A_CASE, LogEntry
 from reportgen.stats.arrays import Mask
@@ -69,7 +69,11 @@ def covers(named: Mask, group: CourseGroup) -> bool:
 
 def _is_short(screening: Screening, group: CourseGroup) -> bool:
     """A notice period may run from when the owner should have known, so a failing group counts once it nears its floor."""
-    if group.verdict in STRONG or group.reason == LAST_SEEN_SHORT or group.watched == JUST_FELL:
+    if (
+        group.verdict in STRONG
+        or (not group.evidence and group.name in screening.last_shortfalls)
+        or group.watched == JUST_FELL
+    ):
         return True
     state = screening.courses.states.get(group.name)
     is_failing = state is not None and state.is_failing and group.decided_by == "monitoring"
@@ -83,7 +87,14 @@ def _groups_with_a_case(screening: Screening, logged: Sequence[Mask]) -> list[Co
 
     def order(group: CourseGroup) -> tuple[bool, bool, int, float]:
         margin = group.evidence.sample.margin if group.evidence else 0.0
-        return group is not screening.lead, group.name not in affected, -rank(group.verdict), round(margin, 6)
+        if then := screening.last_shortfalls.get(group.name):
+            margin = then.margin
+        return (
+            group is not screening.lead or not group.evidence,
+            group.name not in affected,
+            -rank(group.verdict),
+            round(margin, 6),
+        )
 
     found, taken = list[CourseGroup](), np.zeros(len(screening.basis.project.units), bool)
     for group in sorted(screening.groups, key=order):

@@ -41,7 +41,10 @@ def first_shown(screening: Screening, groups: Sequence[Group]) -> dict[str, date
 
 
 def _was_failing(screening: Screening, group: Group, months_back: int) -> bool:
-    powers = screening.powers(months_back)
-    apart, power = Parting(powers).apart(group.members), powers.of(group.members)
-    day = screening.case.levels(months_back).last
-    return bool((apart and apart.has_parted) or (power and screening.courses.falls_too_fast(power, day)))
+    """A group that parts from its peers is dated by that. Its own rate looks surer in hindsight than it did at the time."""
+    powers, state = screening.powers(months_back), screening.courses.states[group.name]
+    if state.has_parted:
+        apart = Parting(powers).apart(group.members)
+        return apart is not None and apart.has_parted
+    power = powers.of(group.members)
+    return power is not None and screening.courses.falls_too_fast(power, screening.case.levels(months_back).last)

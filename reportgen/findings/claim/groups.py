@@ -87,9 +87,9 @@ class Screening:
         self._earlier = {0: self.courses.powers}
         unseen = [choice for choice in self.courses.choices if not self._is_seen(choice.selection.members)]
         obstacles = {each.selection.name: self.basis.obstacle(each.selection.members) for each in unseen}
-        self._last_shortfalls = {each.selection.name: then for each in unseen if (then := self._last_shortfall(each))}
+        self.last_shortfalls = {each.selection.name: then for each in unseen if (then := self._last_shortfall(each))}
         if len(unseen) < len(self.courses.choices):  # or else the reason of the whole plant says more
-            obstacles |= dict.fromkeys(self._last_shortfalls, LAST_SEEN_SHORT)
+            obstacles |= dict.fromkeys(self.last_shortfalls, LAST_SEEN_SHORT)
         self.losses: dict[str, GroupLosses] = {}  # by the name of each group that has a present power
         self.groups = judge_groups(
             self.case, self.courses.powers, self.courses.choices, self._ruling, obstacles, self.module_results
@@ -181,7 +181,7 @@ class Screening:
     def warnings(self) -> Iterator[Notice]:
         """Of each shortfall that has passed out of sight, and of a first level that does not fit new modules."""
         for group in self.groups:
-            if not group.evidence and (then := self._last_shortfalls.get(group.name)):
+            if not group.evidence and (then := self.last_shortfalls.get(group.name)):
                 yield about_claims.shortfall_out_of_sight(group.name, -then.margin, then.last)
         if self.lead.present and (start := self.courses.states[self.lead.name].power.calibration).disagree:
             has_gain = has_unmeasured_gain(self._diagnosis)[self.lead.members].any()

@@ -221,3 +221,12 @@ def test_a_batch_that_fell_this_month_is_not_cleared():
     claim = Made(15).fall(BATCH_D, 12).claim()
     assert (claim.lead, claim.verdict, claim.lead_group.watched) == ("Batch D", "watch", "just_fell")
     assert (claim.first_detected, claim.lead_case.next_step) == (date(2021, 3, 31), "send_notice")
+
+
+def test_a_case_stays_open_while_the_whole_plant_is_out_of_sight():
+    made = batch_fell(months=36)
+    made.plant.valid[made.plant.row("2021-09-01") :] = False
+    claim = made.claim()
+    assert claim.verdict == "insufficient_data"
+    assert [(case.group, case.known_since) for case in claim.cases] == [("Batch D", date(2021, 3, 31))]
+    assert "Batch D: no notice is logged" in html_text(claim)
