@@ -1,11 +1,14 @@
 """The portfolio ranks by money lost, and adds up the fleet's losses by cause."""
 
-from dataclasses import fields
+import re
+from dataclasses import fields, replace
+from datetime import date
 
 import pytest
 
 from reportgen.documents.portfolio import PortfolioEdition
 from reportgen.documents.render.html import render_template
+from reportgen.findings.claim.cases import Standing
 from reportgen.findings.portfolio import Plant, PlantEnergy, portfolio_of
 
 
@@ -56,3 +59,20 @@ def test_it_says_when_the_totals_leave_a_plant_out():
     portfolios = fleet(), portfolio_of(fleet().plants[:2], [], [], "")
     pages = [render_template(PortfolioEdition(each).document, css="", medium="pdf") for each in portfolios]
     assert ["The totals leave out 1 plant whose" in page for page in pages] == [True, False]
+
+
+def test_each_open_deadline_is_listed_the_earliest_first():
+    def case(group, step, due):
+        keys = dict.fromkeys(field.name for field in fields(Standing))
+        return Standing(**keys | {"group": group, "verdict": "watch", "next_step": step, "due": due})
+
+    cases = (
+        case("Batch A", "await_reply", date(2024, 8, 15)),
+        case("Batch B", "send_notice", date(2024, 5, 20)),
+        case("Batch C", None, None),
+    )
+    portfolio = portfolio_of([replace(plant("Mesa", "watch", 0.1, soiling=-1), cases=cases)], [], [], "")
+    page = render_template(PortfolioEdition(portfolio).document, css="", medium="pdf")
+    text = " ".join(re.sub("<[^>]*>", " ", page).split())
+    assert "Batch B Watch Send the maker a notice 20 May 2024 (passed) Mesa Batch A Watch Await" in text
+    assert "Batch C" not in text
