@@ -197,6 +197,11 @@ class Courses:
         """Whether a `power`'s rate on a `day` is clearly faster than the warranty allows, and takes it under the floor."""
         if not self._diagnosis.history.is_dc:
             return False
+        # A few percent lost within one season is what dirt does too, and says little of the years ahead.
+        last_year = power.monthly[-12:]
+        lost = float(last_year.max() - power.now)
+        if lost < min(limits.SERIOUS_SHORTFALL, -power.rate * len(last_year) / 12 / 2):
+            return False
         year = timedelta(days=DAYS_PER_YEAR)
         floor, before = (self._floor(power, then) for then in (day, day - year))
         allowed = min(

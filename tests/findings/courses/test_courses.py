@@ -217,3 +217,9 @@ def test_a_loss_of_voltage_that_levels_off_is_like_letid():
 
 def test_the_interval_holds_the_truth_when_the_errors_are_drawn_at_random():
     assert np.mean([covered(seed, "16 modules") for seed in range(30)]) >= 0.88
+
+
+@pytest.mark.parametrize(("months_since", "is_failing"), [(3, False), (8, True)])
+def test_a_few_percent_lost_by_the_whole_plant_in_one_season_is_not_yet_a_rate(months_since, is_failing):
+    plant = Aged(42).lose(10, slice(None), after=(42 - months_since) / 12)
+    assert course(plant.report(), "All modules").failing is is_failing
