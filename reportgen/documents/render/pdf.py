@@ -8,6 +8,7 @@ import os
 import re
 import sys
 import threading
+import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, time
@@ -26,6 +27,7 @@ _INSTALL = {
     "win32": "pacman -S mingw-w64-x86_64-pango, in MSYS2",
 }
 _MISSING_LETTER = re.compile(r"\.notdef glyph .*\(U\+([0-9A-F]+)\)", re.DOTALL)  # in WeasyPrint's log
+_PACKING = 4  # zlib's level for attachments
 _ONE_AT_A_TIME = threading.Lock()  # WeasyPrint's log and classes, and SOURCE_DATE_EPOCH, belong to the whole process
 
 
@@ -75,7 +77,16 @@ def _write(weasyprint: ModuleType, document: Document, page: str, moment: dateti
         weasyprint.Attachment(string=files[name], name=name, created=moment, modified=moment, relationship="Data")
         for name in sorted(files)  # a PDF's list of names must be in order
     ]
-    return laid_out.write_pdf(finisher=archival.conform, attachments=attachments, **options)
+    return laid_out.write_pdf(finisher=_finish, attachments=attachments, **options)
+
+
+def _finish(document: Any, pdf: Any) -> None:
+    """WeasyPrint would pack the attachments at zlib's highest level, which takes seconds for a large plant's."""
+    archival.conform(document, pdf)
+    for item in pdf.objects:
+        if getattr(item, "compress", False) and item.extra.get("Type") == "/EmbeddedFile":
+            item.stream, item.compress = [zlib.compress(b"".join(item.stream), _PACKING)], False
+            item.extra["Filter"] = "/FlateDecode"
 
 
 def _weasyprint() -> ModuleType:
